@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from manypeaks._methods.registry import METHODS, load_method
-from manypeaks._methods.settings import Setting, describe_settings
+from manypeaks._methods import METHODS, Setting, describe_settings, load_method
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "settings.md"
 

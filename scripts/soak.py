@@ -14,9 +14,9 @@ from typing import Any
 import psutil
 from benchmarks.in_window import open_window, pass_time, wait
 
-from manypeaks._methods.registry import METHODS
-from manypeaks._recipes.examples import examples
-from manypeaks._runs.plan import Plan
+from manypeaks._jobs import examples
+from manypeaks._methods import METHODS
+from manypeaks._runs import Plan
 
 _MOST_GROWTH = 1.15
 
@@ -26,14 +26,14 @@ def one_run(window: Any, rng: random.Random) -> None:
     example = rng.choice([each for each in examples() if each.recipe.source != "python"])
     budget = 20 if example.recipe.source == "command" else 20_000
     plan = Plan(rng.choice(list(METHODS)), keep=example.recipe.plan.keep, budget=budget)
-    window.director.present(replace(example.recipe, plan=plan))
+    window.run_controller.present(replace(example.recipe, plan=plan))
     controls.speed.choose(rng.choice(["rising", "brisk", "flat-out"]))
     controls.run.trigger()
     search = workspace.shown
     meddling = (
         workspace.toggle_pause,
         workspace.step,
-        lambda: window.stage.pane.views.show_view(rng.randrange(6)),
+        lambda: window.view_area.pane.views.show_view(rng.randrange(6)),
         lambda: window.show_results(rng.randrange(3)),
         lambda: workspace.seek(rng.choice([None, rng.randrange(budget)])),
         lambda: workspace.show(search, rng.choice(workspace.runs)),

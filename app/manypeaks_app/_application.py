@@ -44,6 +44,6 @@ def run_window(path: Path | None) -> int:
     heartbeat.start()
     window.show()
     if path is not None:
-        window.director.open(path)
-    QTimer.singleShot(0, window.director.offer_recovery)
+        window.run_controller.open(path)
+    QTimer.singleShot(0, window.run_controller.offer_recovery)
     return application.exec()

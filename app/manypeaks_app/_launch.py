@@ -3,8 +3,8 @@
 import sys
 from pathlib import Path
 
-from manypeaks._cli.main import COMMANDS
-from manypeaks._cli.main import main as run_command
+from manypeaks._cli import COMMANDS
+from manypeaks._cli import main as run_command
 
 _WITHOUT_A_WINDOW = """Without a window, use manypeaks run. For example:
     manypeaks run "(x^2+y-11)^2 + (x+y^2-7)^2" --bounds "x=-6:6,y=-6:6\""""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Row(NamedTuple):
+class Timing(NamedTuple):
     what: str
     ours: float
     peer: float

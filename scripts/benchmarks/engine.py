@@ -8,11 +8,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import manypeaks
-from benchmarks import Row
+from benchmarks import Timing
 from manypeaks._arrays import Floats
 from manypeaks._catalogue import find_entry
-from manypeaks._runs.plan import Plan
-from manypeaks._runs.run import Run
+from manypeaks._runs import Plan, Run
 
 _BOUNDS = [(-5.12, 5.12)] * 10
 _NICHING = (
@@ -93,7 +92,7 @@ def _composition(number: int) -> tuple[float, float]:
     return ours / 8e-3, seconds(lambda: [theirs(batch) for batch in lists]) / 8e-3
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Timing]:
     scipy, pycma = _microseconds(_scipy), _microseconds(_pycma)
     for methods, name, peer, gain in (
         (("tdme", "rcde"), "scipy's DE", scipy, 5),
@@ -102,11 +101,11 @@ def rows() -> Iterator[Row]:
     ):
         for method in methods:
             ours = _microseconds(functools.partial(_ours, method))
-            yield Row(f"`{method}`, an evaluation, against {name}", ours, peer, "µs", 1 / gain)
+            yield Timing(f"`{method}`, an evaluation, against {name}", ours, peer, "µs", 1 / gain)
     for number in (11, 16, 20):
         ours, ioh = _composition(number)
-        yield Row(f"cec{number}, a point, against ioh", ours, ioh, "µs", 1 / 5)
+        yield Timing(f"cec{number}, a point, against ioh", ours, ioh, "µs", 1 / 5)
         if number != 11:
             run = Run(find_entry(f"cec{number}").problem(), Plan(budget=400_000, tol=1e-5), 0)
             what = f"a whole `auto` run on cec{number}, against ioh's evaluations alone"
-            yield Row(what, seconds(run.finish), 0.4 * ioh, "s", 1)
+            yield Timing(what, seconds(run.finish), 0.4 * ioh, "s", 1)

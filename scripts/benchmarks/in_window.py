@@ -72,7 +72,7 @@ def _bare(home: str, began: float) -> dict[str, float]:
 
 def _launch(home: str, began: float) -> dict[str, float]:
     window = open_window(home)
-    paints = _Paints(window.stage.pane.views.canvas.viewport())
+    paints = _Paints(window.view_area.pane.views.canvas.viewport())
     wait(lambda: paints.count)
     usable = time.time() - began
     window.controls.run.trigger()
@@ -86,10 +86,8 @@ def _launch(home: str, began: float) -> dict[str, float]:
 
 def _watch(home: str, view: int) -> dict[str, float]:
     """A hundred Mahalanobis niches of ten points each. Paused, the timeline plays that scene."""
-    from manypeaks._recipes.build import build_problem
-    from manypeaks._runs.plan import Plan
-    from manypeaks._runs.recipe import Recipe
-    from manypeaks._runs.run import Run
+    from manypeaks._jobs import Recipe, build_problem
+    from manypeaks._runs import Plan, Run
 
     plan = Plan("m-cma", {"niches": 100, "restart_points": 0, "radius": 0.03}, budget=10**9)
     recipe = Recipe("formula", "sin(3x) sin(3y)", (("x", -9, 9), ("y", -9, 9)), plan=plan)
@@ -100,8 +98,8 @@ def _watch(home: str, view: int) -> dict[str, float]:
         run.step()
 
     window = open_window(home)
-    workspace, views = window.workspace, window.stage.pane.views
-    window.director.present(recipe)
+    workspace, views = window.workspace, window.view_area.pane.views
+    window.run_controller.present(recipe)
     window.controls.speed.choose("flat-out")
     views.show_view(view)
     window.controls.run.trigger()

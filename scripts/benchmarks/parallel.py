@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import manypeaks
-from benchmarks import Row
+from benchmarks import Timing
 
 SECONDS = 0.05
 BOUNDS = [(-6, 6), (-6, 6)]
@@ -31,17 +31,17 @@ def sleeping(x: NDArray[np.float64]) -> float:
 
 def gain(
     function: Callable[[NDArray[np.float64]], float], workers: int, budget: int, target: float
-) -> Row:
+) -> Timing:
     """Time a run, its workers' start included, against the least that one process could take."""
     manypeaks.find_optima(himmelblau, BOUNDS, maxfev=budget, rng=0)  # Loads the modules.
     began = time.perf_counter()
     result = manypeaks.find_optima(function, BOUNDS, maxfev=budget, rng=0, workers=workers)
     seconds, alone = time.perf_counter() - began, result.nfev * SECONDS
     what = f"`auto`, {result.nfev:,} evaluations of 50 ms: {workers} workers {function.__name__}"
-    return Row(what, seconds, alone, "s", 1 / target)
+    return Timing(what, seconds, alone, "s", 1 / target)
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Timing]:
     yield gain(computing, workers=2, budget=1000, target=1.8)
     yield gain(sleeping, workers=16, budget=1000, target=8)
     yield gain(sleeping, workers=16, budget=8000, target=8)

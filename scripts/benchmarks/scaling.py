@@ -4,11 +4,9 @@ import time
 import tracemalloc
 from collections.abc import Iterator
 
-from benchmarks import Row
+from benchmarks import Timing
 from manypeaks._catalogue import find_entry
-from manypeaks._runs.plan import Plan
-from manypeaks._runs.replay import Replay
-from manypeaks._runs.run import Run
+from manypeaks._runs import Plan, Replay, Run
 
 
 def _microseconds(
@@ -33,19 +31,19 @@ def _megabytes(budget: int) -> float:
     return peak / 1e6
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Timing]:
     for method in ("auto", "tdme"):
         small, large = (_microseconds("rastrigin", 10, method, n) for n in (10**5, 10**6))
-        yield Row(
+        yield Timing(
             f"`{method}`, an evaluation: budget 1,000,000 against 100,000", large, small, "µs", 1.5
         )
         few, many = (_microseconds("vincent", size, method, 400_000) for size in (3, 5))
-        yield Row(
+        yield Timing(
             f"`{method}`, an evaluation: Vincent's 7,776 optima against 216", many, few, "µs", 1.5
         )
     short, long = (_microseconds("cec4", 2, "auto", n, watched=True) for n in (30_000, 300_000))
-    yield Row("`auto`, an evaluation: ten times the replay", long, short, "µs", 1.5)
-    yield Row(
+    yield Timing("`auto`, an evaluation: ten times the replay", long, short, "µs", 1.5)
+    yield Timing(
         "`auto`, peak memory: budget 3,000,000 against 300,000",
         _megabytes(3_000_000),
         _megabytes(300_000),

@@ -10,7 +10,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import Row
+from benchmarks import Timing
 
 
 def _child(task: str, **environment: str) -> dict[str, float]:
@@ -27,10 +27,10 @@ def _median(task: str, key: str) -> float:
     return statistics.median(_child(task)[key] for _ in range(3))
 
 
-def rows() -> Iterator[Row]:
+def rows() -> Iterator[Timing]:
     _child("launch")
     bare = _median("bare", "usable")
-    yield Row(
+    yield Timing(
         "launch, against bare PySide6, pyqtgraph and a GL view",
         _median("launch", "usable"),
         bare,
@@ -39,7 +39,7 @@ def rows() -> Iterator[Row]:
     )
     with tempfile.TemporaryDirectory() as cache:
         cold = _child("launch", NUMBA_CACHE_DIR=cache)["first frame"]
-    yield Row(
+    yield Timing(
         "first launch to the first frame, against a warm one",
         cold,
         _median("launch", "first frame"),
@@ -48,7 +48,7 @@ def rows() -> Iterator[Row]:
     )
     for view in ("map", "surface"):
         seen = _child(view)
-        yield Row(
+        yield Timing(
             f"{view}: frames, flat out against paused",
             seen["busy"],
             seen["paused"],
@@ -56,9 +56,9 @@ def rows() -> Iterator[Row]:
             0.6,
             True,
         )
-        yield Row(f"{view}: longest stall, against 100 ms", seen["stall"], 100, "ms", 1)
-        yield Row(f"{view}: Stop, against 200 ms", seen["stop"], 200, "ms", 1)
-        yield Row(
+        yield Timing(f"{view}: longest stall, against 100 ms", seen["stall"], 100, "ms", 1)
+        yield Timing(f"{view}: Stop, against 200 ms", seen["stop"], 200, "ms", 1)
+        yield Timing(
             f"{view}: engine, watched against no window",
             seen["watched"],
             seen["alone"],

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from manypeaks import InputError, find_optima
+from manypeaks._answers.cleanup import Cleanup
+from manypeaks._answers.findings import CONFIRMED, Findings
 from manypeaks._catalogue import find_entry
+from manypeaks._local.cma import Cma, folded
+from manypeaks._local.region import ConstrainedRegion
 from manypeaks._methods.auto.points import PointSet
 from manypeaks._methods.base import Candidates
-from manypeaks._methods.local.region import ConstrainedRegion
-from manypeaks._methods.local.strategy import Strategy, folded
-from manypeaks._runs.cleanup import Cleanup
-from manypeaks._runs.findings import CONFIRMED, Findings
 from manypeaks._runs.plan import Plan
 from manypeaks._runs.run import Run
 
@@ -65,7 +65,7 @@ def test_folding_mirrors_at_both_walls():
 
 
 def test_the_strategy_learns_the_shape_of_a_valley():
-    strategy = Strategy(np.array([0.3, 0.6]), 0.05, 10, np.random.default_rng(0))
+    strategy = Cma(np.array([0.3, 0.6]), 0.05, 10, np.random.default_rng(0))
     for _ in range(80):
         x, y = (strategy.ask() - 0.5).T
         strategy.tell((x + y) ** 2 + 1e4 * (x - y) ** 2)

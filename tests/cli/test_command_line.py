@@ -14,13 +14,13 @@ import pytest
 from auto.hard_cases import FOUR, HIMMELBLAU
 from manypeaks import InputError
 from manypeaks._cli.bounds import read_bounds
-from manypeaks._cli.main import main
+from manypeaks._cli.dispatch import main
 from manypeaks._files.atomic import replacing
-from manypeaks._recipes.code import as_command, as_python
-from manypeaks._recipes.examples import examples
-from manypeaks._recipes.job import Job
+from manypeaks._jobs.code import as_command, as_python
+from manypeaks._jobs.example import examples
+from manypeaks._jobs.job import Job
+from manypeaks._jobs.recipe import Recipe
 from manypeaks._runs.plan import Plan
-from manypeaks._runs.recipe import Recipe
 
 MANYPEAKS = [sys.executable, "-m", "manypeaks_app"]
 QUICK = "--seed 1 --budget 3000"

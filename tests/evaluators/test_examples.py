@@ -3,9 +3,9 @@ from importlib.resources import files
 
 import numpy as np
 
-from manypeaks._recipes.job import Job
+from manypeaks._jobs.job import Job
+from manypeaks._jobs.recipe import Recipe
 from manypeaks._runs.plan import Plan
-from manypeaks._runs.recipe import Recipe
 
 FOLDER = files("manypeaks_data") / "own_code"
 

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from decimal import Decimal
 from math import cos, e, exp, log, pi, sin, sqrt
 
 import numpy as np
@@ -205,3 +206,23 @@ def test_a_point_has_the_same_value_in_a_batch_of_any_size():
     function = formula.bind(formula.variables(50))
     points = np.random.default_rng(0).normal(size=(400, 50))
     assert function(points)[[0, -1]].tolist() == [function(points[[k]])[0] for k in (0, -1)]
+
+
+def test_every_power_of_ten_is_the_number_that_it_spells():
+    for power in range(-307, 309):
+        assert parse_number(f"10^{power}") == float(f"1e{power}")
+
+
+@pytest.mark.parametrize(
+    ("text", "exact"),
+    [("exp({})", Decimal.exp), ("ln({})", Decimal.ln), ("log10({})", Decimal.log10),
+     ("{}^2.5", lambda value: value ** Decimal("2.5")), ("e^{}", Decimal.exp)],
+)  # fmt: skip
+def test_constants_are_correctly_rounded(text, exact):
+    for value in np.random.default_rng(0).uniform(0.1, 30, 100).tolist():
+        assert parse_number(text.format(value)) == float(exact(Decimal(value)))
+
+
+def test_constants_inside_a_sum_are_correctly_rounded():
+    for power in range(1, 30):
+        assert parse_number(f"sum(if(k = {power}, 10^-k, 0), k = 1..30)") == float(f"1e-{power}")

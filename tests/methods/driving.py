@@ -4,7 +4,7 @@ import numpy as np
 
 from manypeaks._methods.base import Task
 from manypeaks._methods.registry import load_method
-from manypeaks._methods.settings import read_settings
+from manypeaks._runs.options import read_settings
 
 HIMMELBLAU_MINIMA = np.array(
     [[3, 2], [-2.805118, 3.131313], [-3.779310, -3.283186], [3.584428, -1.848127]]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from manypeaks._methods.base import UNUSABLE
+from manypeaks._ask_tell import UNUSABLE
 from methods.driving import HIMMELBLAU_MINIMA, bowl, drive, himmelblau, make_task
 
 AWKWARD = {

@@ -7,6 +7,7 @@ from manypeaks._methods.registry import METHODS, load_method
 from manypeaks._methods.settings import describe_settings
 from manypeaks._problems.box import Box
 from manypeaks._problems.problem import Problem
+from manypeaks._runs.options import read_setting
 from manypeaks._runs.plan import Plan
 from manypeaks._runs.run import Run
 
@@ -92,4 +93,4 @@ def test_it_explains_itself(method):
     assert len(kind.explanation.split()) > 15
     for setting in describe_settings(kind.settings_type):
         assert setting.help
-        assert setting.read(str(setting.default)) == setting.default
+        assert read_setting(setting, str(setting.default)) == setting.default

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from manypeaks import find_optima
-from manypeaks._methods.li.objectives import first_front, objective_pairs, weighted_values
+from manypeaks._methods.ma_es.objectives import first_front, objective_pairs, weighted_values
+from manypeaks._methods.niching_cma.radius import adapted_radii, crowding_penalty, fittest_of_niches
 from manypeaks._methods.parts import adaptation
 from manypeaks._methods.parts.niches import filling_radius
 from manypeaks._methods.parts.peaks import classify
-from manypeaks._methods.shir.radius import adapted_radii, crowding_penalty, fittest_of_niches
 from manypeaks._problems.box import Box
 from manypeaks._problems.problem import Problem
 from manypeaks._runs.plan import Plan

@@ -4,11 +4,12 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from manypeaks._answers.optima import Optima
 from manypeaks._methods.picture import GroupState, Picture, Points
 from manypeaks._problems.box import Box
 from manypeaks._runs import replay as replay_module
 from manypeaks._runs.replay import Replay
-from manypeaks._runs.snapshot import Event, Optima, Snapshot
+from manypeaks._runs.snapshot import Event, Snapshot
 
 BOX = Box([("x", 0, 1), ("y", 0, 1000)])
 PLACES = np.random.default_rng(0).random((50_000, 2)) * [1, 1000]

@@ -9,12 +9,13 @@ import pytest
 from manypeaks._errors import InputError
 from manypeaks._files import records
 from manypeaks._files.history import Sample
-from manypeaks._files.peaks import read_peaks
-from manypeaks._files.recipe_record import pack_recipe
-from manypeaks._recipes.build import drawable_problem
-from manypeaks._recipes.job import Job
+from manypeaks._jobs.build import drawable_problem
+from manypeaks._jobs.job import Job
+from manypeaks._jobs.recipe import Recipe
+from manypeaks._jobs.recipe_record import pack_recipe
+from manypeaks._jobs.resume import resumed_job
+from manypeaks._jobs.saved_run import read_peaks
 from manypeaks._runs.plan import Plan
-from manypeaks._runs.recipe import Recipe
 
 SAMPLE = Path(__file__).with_name("version-1.peaks")
 BOUNDS = (("x", 0.0, 7.0), ("fixed", 1.0, 1.0), ("y", 0.0, 7.0))
@@ -55,7 +56,7 @@ def test_the_sample_of_version_1_opens_whole(tmp_path):
     _, x, y, value = np.loadtxt(tmp_path / "all.csv", delimiter=",", skiprows=1, usecols=range(4)).T
     assert len(x) == saved.last.evaluations
     np.testing.assert_allclose(value, (x**2 + y - 11) ** 2 + (x + y**2 - 7) ** 2)
-    with Job.resuming(saved) as job:
+    with resumed_job(saved) as job:
         job.extend(2000)
         while job.step():
             pass

@@ -9,11 +9,12 @@ import pytest
 
 from evaluators.processes import lines_of, wait_for
 from manypeaks._errors import EvaluationError, InputError, Interrupted
-from manypeaks._files.peaks import read_peaks
-from manypeaks._recipes import keeper, ledger
-from manypeaks._recipes.job import Job
+from manypeaks._jobs import recorded_function, recorder
+from manypeaks._jobs.job import Job
+from manypeaks._jobs.recipe import Recipe, what_it_runs
+from manypeaks._jobs.resume import resumed_job
+from manypeaks._jobs.saved_run import read_peaks
 from manypeaks._runs.plan import Plan
-from manypeaks._runs.recipe import Recipe, what_it_runs
 
 BOUNDS = (("x", -6.0, 6.0), ("y", -6.0, 6.0))
 FORMULA = Recipe("formula", "(x^2+y-11)^2 + (x+y^2-7)^2", BOUNDS, plan=Plan(budget=1500), seed=3)
@@ -55,7 +56,7 @@ def model(tmp_path):
 @pytest.fixture
 def paid(monkeypatch):
     """Counts the points at which formulas are evaluated, and can raise at the nth batch."""
-    build = ledger.build_function
+    build = recorded_function.build_function
 
     class Paid:
         points = 0
@@ -73,7 +74,7 @@ def paid(monkeypatch):
 
         return call
 
-    monkeypatch.setattr(ledger, "build_function", counted)
+    monkeypatch.setattr(recorded_function, "build_function", counted)
     return Paid
 
 
@@ -124,7 +125,7 @@ def test_a_full_disk_ends_the_run_and_leaves_a_file_to_resume(model, tmp_path):
     assert full.returncode == 2
     assert "Cannot write run.peaks" in full.stderr
     assert read_peaks(tmp_path / "run.peaks").tally.count > 0
-    with Job.resuming(read_peaks(tmp_path / "run.peaks")) as job:
+    with resumed_job(read_peaks(tmp_path / "run.peaks")) as job:
         assert answer(job) == expected
 
 
@@ -148,7 +149,7 @@ def test_a_run_with_stops_and_extensions_resumes_from_any_cut(tmp_path, paid, co
         cut.write_bytes(whole[:size])
         saved = read_peaks(cut)
         paid.points = saved.tally.count
-        with Job.resuming(saved, save_to=cut) as job:
+        with resumed_job(saved, save_to=cut) as job:
             assert answer(job) == expected
         assert paid.points == total
         assert read_peaks(cut).finished
@@ -162,7 +163,7 @@ def test_a_larger_budget_continues_a_finished_run(tmp_path, paid):
         job.extend(3000)
         expected = answer(job)
     paid.points = before
-    with Job.resuming(read_peaks(tmp_path / "run.peaks")) as job:
+    with resumed_job(read_peaks(tmp_path / "run.peaks")) as job:
         job.extend(3000)
         job.step()
         job.stop()  # While the saved part is still being repeated.
@@ -172,7 +173,7 @@ def test_a_larger_budget_continues_a_finished_run(tmp_path, paid):
 
 
 def test_evaluations_past_the_limit_are_repeated(tmp_path, monkeypatch):
-    monkeypatch.setattr(keeper, "MAX_SAVED_BYTES", 5000)
+    monkeypatch.setattr(recorder, "MAX_SAVED_BYTES", 5000)
     path = tmp_path / "run.peaks"
     with Job(FORMULA, save_to=path) as job:
         answer(job)
@@ -181,7 +182,7 @@ def test_evaluations_past_the_limit_are_repeated(tmp_path, monkeypatch):
         assert "limit" in job.notes[0]
     with pytest.raises(InputError, match="Only the first"):
         read_peaks(path).export_evaluations(tmp_path / "all.csv")
-    with Job.resuming(read_peaks(path)) as job:
+    with resumed_job(read_peaks(path)) as job:
         assert answer(job) == expected
 
 
@@ -189,7 +190,7 @@ def test_a_search_that_cannot_be_repeated_continues_from_its_optima(tmp_path, pa
     path = tmp_path / "run.peaks"
     with Job(FORMULA, save_to=path) as job:
         spent = answer(job)[2]
-    job = Job.resuming(read_peaks(path), save_to=path)
+    job = resumed_job(read_peaks(path), save_to=path)
     job.recipe = dataclasses.replace(FORMULA, seed=4)  # It asks for other points.
     with job:
         job.extend(spent + 400)
@@ -197,7 +198,7 @@ def test_a_search_that_cannot_be_repeated_continues_from_its_optima(tmp_path, pa
     assert "continues from the 4 saved optima" in job.notes[0]
     assert len(expected[0]) == 4
     assert spent < paid.points == expected[2] <= spent + 400
-    again = Job.resuming(read_peaks(path))
+    again = resumed_job(read_peaks(path))
     again.recipe = job.recipe
     with again:
         assert answer(again) == expected
@@ -210,7 +211,7 @@ def test_a_run_in_which_nothing_worked_starts_afresh_once_mended(model, tmp_path
     with Job(model, save_to=path) as job, pytest.raises(EvaluationError, match="misspelt"):
         answer(job)
     (tmp_path / "model.py").write_text("def f(x): return x @ x")
-    with Job.resuming(read_peaks(path), save_to=path) as job:
+    with resumed_job(read_peaks(path), save_to=path) as job:
         np.testing.assert_allclose(answer(job)[0], [[0, 0]], atol=1e-5)
     saved = read_peaks(path)
     assert saved.failures == 0

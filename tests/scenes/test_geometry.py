@@ -4,7 +4,7 @@ import pytest
 from manypeaks._methods.picture import Ellipsoids, Territories
 from manypeaks._scenes.cut import Cut
 from manypeaks._scenes.ellipses import facing_rings, outlines, spreads
-from manypeaks._scenes.hatching import hatching
+from manypeaks._scenes.hatch import hatching
 from manypeaks._scenes.hover import hit
 from manypeaks._scenes.shapes import WHOLE, Extent, Role
 from manypeaks._scenes.solids import Camera

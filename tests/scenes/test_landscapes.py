@@ -7,16 +7,18 @@ from manypeaks._problems.box import Box
 from manypeaks._problems.problem import Problem
 from manypeaks._scenes.cut import Cut
 from manypeaks._scenes.landscape import landscape_of
-from manypeaks._scenes.sampling import Evaluated, Survey
+from manypeaks._scenes.landscape_worker import LandscapeWorker
+from manypeaks._scenes.sampling import Evaluated, LandscapeRequest
 from manypeaks._scenes.scales import Scale, contour_levels, number_text, number_texts
 from manypeaks._scenes.shapes import WHOLE, Extent, Role
-from manypeaks._scenes.surveyor import Surveyor
 
 
-def survey(function, dimension=2, extent=WHOLE, evaluated=None, **more):
+def request(function, dimension=2, extent=WHOLE, evaluated=None, **more):
     box = Box([(name, -1, 1) for name in "xy"[:dimension]])
     problem = Problem(lambda points: function(*points.T), box, **more)
-    return Survey(problem, Cut(tuple(range(dimension)), (0.5,) * dimension), extent, evaluated)
+    return LandscapeRequest(
+        problem, Cut(tuple(range(dimension)), (0.5,) * dimension), extent, evaluated
+    )
 
 
 def shapes(landscape, role):
@@ -61,7 +63,7 @@ def test_a_warped_scale_can_be_undone():
 
 
 def test_contours_lie_at_the_values_on_the_colour_bar():
-    landscape = landscape_of(survey(lambda x, y: 100 * x + 10 * y))
+    landscape = landscape_of(request(lambda x, y: 100 * x + 10 * y))
     x, y = (2 * shapes(landscape, Role.CONTOUR)[0].points - 1).T
     drawn = np.unique(np.round((100 * x + 10 * y)[~np.isnan(x)], 6))
     np.testing.assert_allclose(drawn, bar_values(landscape)[1:-1], atol=1e-6)
@@ -69,35 +71,35 @@ def test_contours_lie_at_the_values_on_the_colour_bar():
 
 
 def test_the_faint_tail_of_a_well_gets_no_contours():
-    landscape = landscape_of(survey(lambda x, y: -np.exp(-200 * (x**2 + y**2))))
+    landscape = landscape_of(request(lambda x, y: -np.exp(-200 * (x**2 + y**2))))
     assert bar_values(landscape)[-2] < -1e-6
     assert landscape.scale.knee is None
 
 
 def test_zooming_brings_out_finer_levels():
     near = Extent(0.499, 0.501, 0.499, 0.501)
-    landscape = landscape_of(survey(lambda x, y: x**2 + y**2, extent=near))
+    landscape = landscape_of(request(lambda x, y: x**2 + y**2, extent=near))
     assert bar_values(landscape)[-1] == pytest.approx(8e-6, rel=0.05)
 
 
 def test_undefined_and_excluded_regions_have_their_true_areas():
     outside_disc = (lambda points: np.square(points).sum(axis=1) - 1,)
-    landscape = landscape_of(survey(lambda x, y: np.sqrt(x + 0.5), constraints=outside_disc))
+    landscape = landscape_of(request(lambda x, y: np.sqrt(x + 0.5), constraints=outside_disc))
     assert area(*shapes(landscape, Role.UNDEFINED)) == pytest.approx(0.25, abs=0.02)
     assert area(*shapes(landscape, Role.EXCLUDED)) == pytest.approx(1 - np.pi / 4, abs=0.002)
 
 
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_constants_and_nowhere_defined_functions_say_so(dimension):
-    constant = landscape_of(survey(lambda x, *_: np.sin(x) ** 2 + np.cos(x) ** 2, dimension))
+    constant = landscape_of(request(lambda x, *_: np.sin(x) ** 2 + np.cos(x) ** 2, dimension))
     assert constant.remark == "The value is 1 everywhere in view."
     assert (
-        "undefined everywhere" in landscape_of(survey(lambda x, *_: x * np.nan, dimension)).remark
+        "undefined everywhere" in landscape_of(request(lambda x, *_: x * np.nan, dimension)).remark
     )
 
 
 def test_the_curve_for_roots_keeps_its_sign_and_breaks_at_a_pole():
-    landscape = landscape_of(survey(lambda x: 1 / (x - 0.3), 1, goal="roots"))
+    landscape = landscape_of(request(lambda x: 1 / (x - 0.3), 1, goal="roots"))
     points = shapes(landscape, Role.CURVE)[0].points
     assert landscape.scale.value(points[[0, -1], 1]) == pytest.approx([-1 / 1.3, 1 / 0.7])
     (gap,) = np.flatnonzero(np.isnan(points[:, 0]))
@@ -109,7 +111,7 @@ def test_a_costly_function_is_drawn_without_being_called(count):
     points = np.random.default_rng(0).uniform(-1, 1, (count, 2))
     evaluated = Evaluated(points, points[:, 0])
     landscape = landscape_of(
-        survey(lambda *_: pytest.fail("called"), evaluated=evaluated, costly=True)
+        request(lambda *_: pytest.fail("called"), evaluated=evaluated, costly=True)
     )
     if count < 3:
         assert landscape.shapes == ()
@@ -117,18 +119,18 @@ def test_a_costly_function_is_drawn_without_being_called(count):
         assert landscape.scale.value(landscape.relief[64, 96:97]) == pytest.approx([0.5])
 
 
-def test_the_surveyor_works_in_its_own_thread_and_shows_errors():
+def test_the_worker_works_in_its_own_thread_and_shows_errors():
     callers = set()
 
     def broken(x, y):
         callers.add(threading.current_thread())
         raise OSError("no licence")
 
-    surveyor = Surveyor()
-    surveyor.ask(survey(broken))
-    surveyor.wait(60)
-    assert surveyor.latest.remark == "The function cannot be drawn: no licence"
-    surveyor.close()
+    worker = LandscapeWorker()
+    worker.ask(request(broken))
+    worker.wait(60)
+    assert worker.latest.remark == "The function cannot be drawn: no licence"
+    worker.close()
     (caller,) = callers
     assert caller is not threading.current_thread()
     assert not caller.is_alive()

@@ -6,12 +6,12 @@ from PIL import Image, ImageColor
 from manypeaks import InputError
 from manypeaks_app._theme import LIGHT
 from manypeaks_app._views.stack import VIEW_TITLES
-from views.staging import bowl, stage_run
+from views.showing import bowl, show_run
 
 
 @pytest.mark.parametrize("title", ["Map", "3D surface"])
 def test_a_png_shows_the_optimum(stack, tmp_path, title):
-    stage_run(stack, bowl())
+    show_run(stack, bowl())
     stack.show_view(VIEW_TITLES.index(title))
     stack.save_figure(tmp_path / "figure.PNG")
     with Image.open(tmp_path / "figure.PNG") as image:
@@ -21,7 +21,7 @@ def test_a_png_shows_the_optimum(stack, tmp_path, title):
 
 
 def test_svg_and_pdf_hold_curves_and_text_but_no_bitmaps(stack, tmp_path):
-    stage_run(stack, bowl(names=["a<b", "c&d"]))
+    show_run(stack, bowl(names=["a<b", "c&d"]))
     stack.save_figure(tmp_path / "figure.svg")
     stack.save_figure(tmp_path / "figure.pdf")
     drawing = ElementTree.parse(tmp_path / "figure.svg")
@@ -37,7 +37,7 @@ def test_svg_and_pdf_hold_curves_and_text_but_no_bitmaps(stack, tmp_path):
     ("name", "cause"), [("gone/figure.png", "does not exist"), ("figure.jpg", ".png or .svg")]
 )
 def test_a_failed_save_says_why(stack, tmp_path, name, cause):
-    stage_run(stack, bowl())
+    show_run(stack, bowl())
     with pytest.raises(InputError, match=cause):
         stack.save_figure(tmp_path / name)
     assert not list(tmp_path.iterdir())
@@ -45,7 +45,7 @@ def test_a_failed_save_says_why(stack, tmp_path, name, cause):
 
 def test_an_animation_has_a_bounded_number_of_frames(stack, qtbot, tmp_path, monkeypatch):
     monkeypatch.setattr("manypeaks_app._views.animation.MOST_FRAMES", 3)
-    stage_run(stack, bowl(), frames=9)
+    show_run(stack, bowl(), frames=9)
     with qtbot.waitSignal(stack.save_animation(tmp_path / "run.gif").saved, timeout=60_000):
         pass
     with Image.open(tmp_path / "run.gif") as animation:
@@ -55,7 +55,7 @@ def test_an_animation_has_a_bounded_number_of_frames(stack, qtbot, tmp_path, mon
 
 def test_a_cancelled_animation_leaves_the_old_file(stack, qtbot, tmp_path):
     (tmp_path / "run.gif").write_text("old")
-    stage_run(stack, bowl(), frames=30)
+    show_run(stack, bowl(), frames=30)
     export = stack.save_animation(tmp_path / "run.gif")
     qtbot.waitUntil(lambda: stack.canvas.holding, timeout=30_000)
     export.dialog.close()

@@ -7,14 +7,14 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication, QGraphicsTextItem
 
+from manypeaks._answers.optima import Optima
 from manypeaks._problems.box import Box
-from manypeaks._runs.snapshot import Optima
 from manypeaks._scenes.scales import Axis, Scale
 from manypeaks._scenes.shapes import WHOLE, Role
 from manypeaks_app._theme import DARK, LIGHT, apply_theme
 from manypeaks_app._views.axes import ticks_of
 from manypeaks_app._views.stack import VIEW_TITLES, ViewStack
-from views.staging import bowl, colour_at, legend_names, moment, pixel_of, settle, stage_run
+from views.showing import bowl, colour_at, legend_names, moment, pixel_of, settle, show_run
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -29,7 +29,7 @@ def show(stack, title):
     ("dimension", "excused"), [(1, {"3D surface", "3D space"}), (2, {"3D space"}), (8, set())]
 )
 def test_every_view_draws_or_says_why(stack, dimension, excused):
-    stage_run(stack, bowl(dimension))
+    show_run(stack, bowl(dimension))
     charts = {title: show(stack, title).chart for title in VIEW_TITLES}
     assert {title for title, chart in charts.items() if chart.excuse} == excused
     assert all(chart.figures for chart in charts.values() if not chart.excuse)
@@ -41,14 +41,14 @@ def test_a_problem_without_free_variables_says_so(stack):
 
 
 def test_clicking_an_optimum_names_its_row(stack, qtbot):
-    stage_run(stack, bowl())
+    show_run(stack, bowl())
     with qtbot.waitSignal(stack.optimum_clicked) as clicked:
         qtbot.mouseClick(stack.canvas.viewport(), LEFT, pos=pixel_of(stack, 0.75, 0.75))
     assert clicked.args == [1]
 
 
 def test_hovering_tells_the_state_of_niches_and_ghosts(stack):
-    stage_run(stack, bowl())
+    show_run(stack, bowl())
     told = [stack.canvas.told_at(QPointF(pixel_of(stack, *at))) for at in [(0.2, 0.1), (0.9, 0.3)]]
     assert told == [
         ["Species 1", "best value: 72", "step size: 2% of the range", "age: 1 generation"],
@@ -57,7 +57,7 @@ def test_hovering_tells_the_state_of_niches_and_ghosts(stack):
 
 
 def test_the_legend_lists_only_what_the_run_has_and_switches_it(stack, qtbot):
-    stage_run(stack, bowl())
+    show_run(stack, bowl())
     assert {"Ghosts", "Archive", "Margins"} < set(legend_names(stack))
     assert colour_at(stack, 0.5, 0.5) == LIGHT.gold
     first = stack.legend.visualItemRect(stack.legend.item(0)).center()
@@ -77,7 +77,7 @@ def test_zooming_recomputes_the_contours_off_the_gui_thread(stack, qtbot):
         callers.add(threading.current_thread())
         return problem.function(points)
 
-    stage_run(stack, replace(problem, function=watched))
+    show_run(stack, replace(problem, function=watched))
     assert stack.canvas.chart.bar.labels[-1] == "200"
     at, no_keys = QPointF(pixel_of(stack, 0.5, 0.5)), Qt.KeyboardModifier.NoModifier
     still, phase = Qt.MouseButton.NoButton, Qt.ScrollPhase.NoScrollPhase
@@ -89,7 +89,7 @@ def test_zooming_recomputes_the_contours_off_the_gui_thread(stack, qtbot):
 
 
 def test_keys_zoom_pan_reset_and_hide_the_legend(stack, qtbot):
-    stage_run(stack, bowl())
+    show_run(stack, bowl())
     qtbot.keyClick(stack.canvas, Qt.Key.Key_Plus)
     assert stack.canvas.plot.extent == pytest.approx((0.15, 0.85, 0.15, 0.85))
     for _ in range(3):
@@ -102,7 +102,7 @@ def test_keys_zoom_pan_reset_and_hide_the_legend(stack, qtbot):
 
 
 def test_dragging_turns_the_surface(stack, qtbot):
-    stage_run(stack, bowl())
+    show_run(stack, bowl())
     canvas = show(stack, "3D surface")
     before, start = canvas.plot.camera.azimuth, pixel_of(stack, 0.5, 0.5)
     assert colour_at(stack, 0.62, 0.7) != LIGHT.paper
@@ -115,13 +115,13 @@ def test_dragging_turns_the_surface(stack, qtbot):
 
 def test_without_opengl_the_surface_says_why_and_the_rest_works(stack, monkeypatch):
     monkeypatch.setattr("manypeaks_app._views.opengl.QOpenGLContext.create", lambda _: False)
-    stage_run(stack, bowl(3))
+    show_run(stack, bowl(3))
     assert "needs OpenGL" in show(stack, "3D surface").chart.excuse
     assert Role.BALL in {shape.role for shape in show(stack, "3D space").chart.figures}
 
 
 def test_the_slice_follows_the_selection_and_the_chosen_axes(stack, qtbot):
-    stage_run(stack, bowl(4))
+    show_run(stack, bowl(4))
     assert stack.canvas.chart.caption.endswith("x3 = 0, x4 = 0")
     stack.select([1])
     qtbot.keyClick(stack.chooser.boxes[1], Qt.Key.Key_Down)
@@ -145,7 +145,7 @@ def test_parallel_coordinates_thin_many_optima_but_keep_the_selection(stack):
 
 
 def test_clicking_the_progress_asks_for_that_moment(stack, qtbot):
-    stage_run(stack, bowl())
+    show_run(stack, bowl())
     canvas = show(stack, "Progress")
     with qtbot.waitSignal(stack.evaluations_clicked) as clicked:
         qtbot.mouseClick(canvas.viewport(), LEFT, pos=pixel_of(stack, 0.5, 0.5))
@@ -153,13 +153,13 @@ def test_clicking_the_progress_asks_for_that_moment(stack, qtbot):
 
 
 def test_the_theme_changes_live(stack, qtbot):
-    stage_run(stack, bowl())
+    show_run(stack, bowl())
     apply_theme("dark")
     qtbot.waitUntil(lambda: stack.canvas.grab().toImage().pixelColor(1, 1).name() == DARK.paper)
 
 
 def test_names_are_never_markup(stack):
-    stage_run(stack, bowl(names=["<b>a</b>", "p&amp;q"]))
+    show_run(stack, bowl(names=["<b>a</b>", "p&amp;q"]))
     items = [item for item in stack.canvas.scene().items() if isinstance(item, QGraphicsTextItem)]
     assert {item.toPlainText().strip() for item in items} == {"<b>a</b>", "p&amp;q"}
 
@@ -176,7 +176,7 @@ def test_ticks_say_where_they_are(qapp, low, high):
 
 def test_shutting_down_leaves_no_thread(stack):
     before = set(threading.enumerate())
-    stage_run(stack, bowl())
+    show_run(stack, bowl())
     stack.shutdown()
     assert set(threading.enumerate()) <= before
 
@@ -187,7 +187,7 @@ def test_two_stacks_draw_side_by_side(stack, qtbot):
     other.resize(480, 520)
     other.show()
     for each in (stack, other):
-        stage_run(each, bowl())
+        show_run(each, bowl())
         show(each, "3D surface")
     assert other.legend.y() >= other.canvas.height()
     other.shutdown()

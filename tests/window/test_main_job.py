@@ -80,7 +80,7 @@ def test_the_table_sorts_filters_selects_and_copies(user, tmp_path):
     user.type(table.highest, "0")
     assert model.rowCount() == 0
 
-    user.window.stage.pane.views.optimum_clicked.emit(3)
+    user.window.view_area.pane.views.optimum_clicked.emit(3)
     assert table.selected_rows().tolist() == [3]
     user.window.exports.commas.setChecked(True)
     user.write("Ctrl+Shift+E", tmp_path / "one.csv")
@@ -110,9 +110,9 @@ def test_the_timeline_goes_back_to_a_discovery(user):
 def test_two_runs_share_one_timeline(user):
     first, second = user.quick_run(method="tdme"), user.quick_run()
     user.window.results.runs.rival.choose(str(first.number))
-    stage = user.window.stage
-    assert (stage.pane.search, stage.rival_pane.search) == (second, first)
-    stage.timeline.track.setValue(stage.timeline.track.maximum() // 2)
+    area = user.window.view_area
+    assert (area.pane.search, area.rival_pane.search) == (second, first)
+    area.timeline.track.setValue(area.timeline.track.maximum() // 2)
     for search in (first, second):
         assert user.workspace.snapshot_of(search).evaluations <= user.workspace.moment
 

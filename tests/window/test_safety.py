@@ -118,7 +118,7 @@ def test_only_a_dead_windows_runs_are_offered_for_recovery(user, open_window, tm
     shutil.copy(search.scratch, dead)
     heir = open_window()
     asked = heir.answer_next("Recover")
-    heir.window.director.offer_recovery()
+    heir.window.run_controller.offer_recovery()
     heir.wait(lambda: len(heir.workspace.runs) == 1)
     assert "1 run" in asked[0]
     assert len(heir.workspace.shown.latest.optima) == 4

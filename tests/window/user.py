@@ -101,12 +101,12 @@ class User:
     def write(self, keys, path):
         self.answer_next(path)
         self.press(keys)
-        self.wait(lambda: not self.window.exports.errands.busy())
+        self.wait(lambda: not self.window.exports.background.busy())
 
     def open(self, path):
         self.answer_next(path)
         self.press("Ctrl+O")
-        self.wait(lambda: not self.window.director.errands.busy())
+        self.wait(lambda: not self.window.run_controller.background.busy())
 
     def complaint(self):
         """The text of the message that appears, which is then dismissed."""

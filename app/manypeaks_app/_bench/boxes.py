@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
-from manypeaks._bench.summary import Spread
+from manypeaks._bench import Spread
 from manypeaks_app._theme import current_theme
 
 _HEIGHT = 0.44

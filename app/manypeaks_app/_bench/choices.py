@@ -19,13 +19,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from manypeaks._bench.benchmark import Benchmark
-from manypeaks._bench.suites import SUITES
+from manypeaks._bench import SUITES, Benchmark
 from manypeaks._catalogue import find_entry
 from manypeaks._errors import InputError
-from manypeaks._evaluators.pool import core_count
+from manypeaks._evaluators import core_count
 from manypeaks._formula import parse_number
-from manypeaks._methods.registry import METHODS
+from manypeaks._methods import METHODS
 
 _FIRST_METHODS = ("auto", "tdme")
 _FIRST_PROBLEMS = 5

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from manypeaks._bench.summary import Summary
+from manypeaks._bench import Summary
 from manypeaks._errors import InputError
 from manypeaks_app._bench.choices import Choices
 from manypeaks_app._bench.results import Results, plain_label

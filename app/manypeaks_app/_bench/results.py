@@ -14,10 +14,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from manypeaks._bench import report
-from manypeaks._bench.comparison import Comparison
-from manypeaks._bench.measures import plotted_measures
-from manypeaks._bench.summary import MEAN, Summary
+from manypeaks._bench import (
+    MEAN,
+    Comparison,
+    Summary,
+    Table,
+    comparison_notes,
+    comparison_table,
+    method_tables,
+    overview_table,
+    plotted_measures,
+    summary_notes,
+)
 from manypeaks_app._bench.boxes import BoxPlots
 
 _EVERY_PROBLEM = "Mean over the problems"
@@ -42,7 +50,7 @@ class TableView(QTableWidget):
         self.horizontalHeader().setMinimumSectionSize(self.fontMetrics().averageCharWidth() * 8)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 
-    def show_table(self, table: report.Table | None) -> None:
+    def show_table(self, table: Table | None) -> None:
         """The first column becomes the rows' headings, which stay in sight when it scrolls."""
         headings, rows = (table.headings[1:], table.rows) if table else ((), ())
         self.clearContents()
@@ -61,7 +69,7 @@ class Results(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self._summary: Summary | None = None
-        self._tables: list[report.Table] = []
+        self._tables: list[Table] = []
         self.table, self.boxes, self.tests = TableView(), BoxPlots(), TableView()
         self.which_table, self.which_problem = QComboBox(), QComboBox()
         self.which_measure = QComboBox()
@@ -80,16 +88,14 @@ class Results(QTabWidget):
         self._verdict.setText("The tests appear when two or more methods have finished.")
         self.tests.show_table(None)
         if summary is not None:
-            self._tables = [report.overview_table(summary), *report.method_tables(summary)]
+            self._tables = [overview_table(summary), *method_tables(summary)]
             self._notes.setText(
-                " ".join([_MEANINGS[summary.benchmark.suite.aim], *report.notes(summary)])
+                " ".join([_MEANINGS[summary.benchmark.suite.aim], *summary_notes(summary)])
             )
             if comparison is not None:
-                table = report.comparison_table(summary, comparison)
+                table = comparison_table(summary, comparison)
                 self.tests.show_table(table)
-                self._verdict.setText(
-                    " ".join([f"{table.title}.", *report.comparison_notes(comparison)])
-                )
+                self._verdict.setText(" ".join([f"{table.title}.", *comparison_notes(comparison)]))
         _offer(self.which_table, [table.title for table in self._tables])
         _offer(self.which_problem, [_EVERY_PROBLEM, *summary.problems] if summary else [])
         _offer(

@@ -7,14 +7,19 @@ import traceback
 from collections.abc import Callable
 from pathlib import Path
 
-from manypeaks._bench.benchmark import Benchmark
-from manypeaks._bench.comparison import Comparison, compare
-from manypeaks._bench.execution import failure_in_words, run_trials
-from manypeaks._bench.folder import Folder
-from manypeaks._bench.summary import Summary
-from manypeaks._bench.trial import Finished, Trial
+from manypeaks._bench import (
+    Benchmark,
+    Comparison,
+    Finished,
+    Folder,
+    Summary,
+    Trial,
+    compare,
+    failure_in_words,
+    run_trials,
+)
 from manypeaks._errors import InputError, Interrupted
-from manypeaks._evaluators.outcome import Failure
+from manypeaks._evaluators import Failure
 
 
 class Session:

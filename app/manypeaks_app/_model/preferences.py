@@ -8,10 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from manypeaks import InputError
-from manypeaks._files.atomic import replacing
-from manypeaks._files.recipe_record import pack_recipe, read_recipe
-from manypeaks._files.records import HEADER, read_records
-from manypeaks._runs.recipe import Recipe
+from manypeaks._files import HEADER, read_records, replacing
+from manypeaks._jobs import Recipe, pack_recipe, read_recipe
 
 Kind = TypeVar("Kind")
 

@@ -10,14 +10,10 @@ from typing import NamedTuple
 
 from manypeaks._arrays import Floats
 from manypeaks._errors import InputError, Interrupted
-from manypeaks._files.peaks import SavedRun
+from manypeaks._jobs import Job, Recipe, SavedRun, known_optima, resumed_job
 from manypeaks._limits import MAX_BUDGET
-from manypeaks._problems.problem import Problem
-from manypeaks._recipes.build import known_optima
-from manypeaks._recipes.job import Job
-from manypeaks._runs.recipe import Recipe
-from manypeaks._runs.replay import Replay
-from manypeaks._runs.snapshot import Snapshot
+from manypeaks._problems import Problem
+from manypeaks._runs import Replay, Snapshot
 from manypeaks_app._model.pacing import Pace, Speed
 
 _LONG_RUN = 30.0
@@ -150,7 +146,7 @@ class Search:
         if self._saved is None:
             job = Job(self.recipe, watched=True, save_to=self.scratch, autosave=True)
         else:
-            job = Job.resuming(self._saved, watched=True, save_to=self.scratch, autosave=True)
+            job = resumed_job(self._saved, watched=True, save_to=self.scratch, autosave=True)
         self._opening = job
         if self.stopping:
             raise Interrupted

@@ -4,7 +4,7 @@ import itertools
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from manypeaks._runs.snapshot import Snapshot
+from manypeaks._runs import Snapshot
 from manypeaks_app._model.pacing import DEFAULT_SPEED, SPEEDS
 from manypeaks_app._model.search import Search
 

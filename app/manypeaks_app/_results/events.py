@@ -7,7 +7,7 @@ from PySide6.QtCore import QAbstractListModel, QModelIndex, QSize, Qt
 from PySide6.QtGui import QFontMetrics, QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QListView, QWidget
 
-from manypeaks._runs.snapshot import Event
+from manypeaks._runs import Event
 from manypeaks_app._model.workspace import Workspace
 from manypeaks_app._results.table_model import Index, Role
 from manypeaks_app._widgets.layouts import column

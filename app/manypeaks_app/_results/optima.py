@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QTableView, QWidget
 
+from manypeaks._answers import Optima
 from manypeaks._arrays import Ints
-from manypeaks._problems.box import Box
-from manypeaks._runs.snapshot import Optima
+from manypeaks._problems import Box
 from manypeaks_app._results.table_model import OptimaModel
 from manypeaks_app._widgets.fields import Choice, FieldError, NumberField
 from manypeaks_app._widgets.layouts import GAP, column, row

@@ -3,7 +3,8 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLayout, QTabWidget
 
-from manypeaks._runs.snapshot import Optima, Snapshot
+from manypeaks._answers import Optima
+from manypeaks._runs import Snapshot
 from manypeaks_app._model.search import Search
 from manypeaks_app._model.workspace import Workspace
 from manypeaks_app._results.events import EventList

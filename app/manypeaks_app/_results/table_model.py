@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
+from manypeaks._answers import Optima
 from manypeaks._arrays import Ints
-from manypeaks._runs.snapshot import Optima
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
 
-from manypeaks._problems.box import Bound, Box
+from manypeaks._problems import Bound, Box
 from manypeaks_app._widgets.fields import NumberField, blaming, number_text
 from manypeaks_app._widgets.text import INK, MUTED, plain_label, shortened, tooltip
 
@@ -16,7 +16,7 @@ _MANY = 4
 """From this many variables, one more row sets them all."""
 
 
-class Row(NamedTuple):
+class BoundFields(NamedTuple):
     low: NumberField
     high: NumberField
 
@@ -28,8 +28,8 @@ class BoundsEditor(QScrollArea):
 
     def __init__(self) -> None:
         super().__init__()
-        self.rows: dict[str, Row] = {}
-        self.every: Row | None = None
+        self.rows: dict[str, BoundFields] = {}
+        self.every: BoundFields | None = None
         self._remembered: dict[str, tuple[str, str]] = {}
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setWidgetResizable(True)
@@ -75,12 +75,14 @@ class BoundsEditor(QScrollArea):
         lines = max(1, len(names) + (self.every is not None))
         self.setFixedHeight(round(sheet.sizeHint().height() * min(1, _ROWS_IN_SIGHT / lines)))
 
-    def _add_row(self, grid: QGridLayout, name: str, texts: tuple[str, str]) -> Row:
+    def _add_row(self, grid: QGridLayout, name: str, texts: tuple[str, str]) -> BoundFields:
         line = grid.count() // 4
         label = plain_label(shortened(name, 12), INK if any(texts) else MUTED)
         label.setToolTip(tooltip(name))
         label.setMinimumWidth(max(20, label.sizeHint().width()))
-        row = Row(*(NumberField(f"The {side} bound of {name}") for side in ("lower", "upper")))
+        row = BoundFields(
+            *(NumberField(f"The {side} bound of {name}") for side in ("lower", "upper"))
+        )
         for field, text in zip(row, texts, strict=True):
             field.setMinimumWidth(40)
             field.setText(text)

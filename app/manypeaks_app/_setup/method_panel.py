@@ -8,12 +8,10 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from manypeaks._methods.base import Method
-from manypeaks._methods.registry import METHODS, load_method
-from manypeaks._methods.settings import describe_settings, read_settings
-from manypeaks._runs.plan import checked_budget
-from manypeaks._runs.recipe import Recipe
-from manypeaks_app._model.errands import Errands
+from manypeaks._jobs import Recipe
+from manypeaks._methods import METHODS, Method, describe_settings, load_method
+from manypeaks._runs import checked_budget, read_settings
+from manypeaks_app._model.background import BackgroundTasks
 from manypeaks_app._setup.settings_form import SettingsForm
 from manypeaks_app._widgets.fields import Choice, NumberField, blaming
 from manypeaks_app._widgets.layouts import Fold, column, form, holding
@@ -40,7 +38,7 @@ class MethodPanel(QWidget):
         self._kind: type[Method[Any]] | None = None
         self._options: dict[str, Mapping[str, object]] = {}
         self._clean_up = True
-        self._errands = Errands(self)
+        self._background = BackgroundTasks(self)
         self._form_place = column()
         self.settings_fold = Fold("Settings of this method", holding(self._form_place))
         numbers = form(("Budget", self.budget), ("Seed", self.seed))
@@ -78,8 +76,8 @@ class MethodPanel(QWidget):
         self._load()
 
     def shutdown(self) -> None:
-        self._errands.forget()
-        self._errands.shutdown()
+        self._background.forget()
+        self._background.shutdown()
 
     def showEvent(self, event: QShowEvent) -> None:
         if self.form is None:
@@ -95,11 +93,11 @@ class MethodPanel(QWidget):
             self.form.hide()
             self.form.deleteLater()
         self.form = self._kind = None
-        self._errands.forget()
+        self._background.forget()
         if self.isVisible():
             self.explanation.say("Loading the method…")
             name = self.method.key()
-            self._errands.send(lambda: load_method(name), self._show_method, self._show_failure)
+            self._background.send(lambda: load_method(name), self._show_method, self._show_failure)
 
     def _show_method(self, kind: type[Method[Any]]) -> None:
         settings = describe_settings(kind.settings_type)

@@ -7,9 +7,9 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QWidget
 
 from manypeaks._formula import parse_inequalities
-from manypeaks._problems.problem import Goal
-from manypeaks._runs.plan import Keep, Plan
-from manypeaks._runs.recipe import Recipe, Source
+from manypeaks._jobs import Recipe, Source
+from manypeaks._problems import Goal
+from manypeaks._runs import Keep, Plan
 from manypeaks_app._setup.bounds import BoundsEditor
 from manypeaks_app._setup.formula_box import FormulaBox
 from manypeaks_app._setup.sources import (

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton, QWidget
 
-from manypeaks._methods.settings import Setting, Value
+from manypeaks._methods import Setting, Value
+from manypeaks._runs import read_setting
 from manypeaks_app._widgets.fields import Choice, blaming, number_text
 from manypeaks_app._widgets.layouts import STRETCH, column, form, row
 from manypeaks_app._widgets.text import Note, tooltip
@@ -48,7 +49,7 @@ class SettingsForm(QWidget):
             editor = self.editors[setting.name]
             with blaming(editor):
                 text = _text_of(editor)
-                value = setting.read(text) if text else setting.default
+                value = read_setting(setting, text) if text else setting.default
             if value != setting.default:
                 options[setting.name] = value
         return options

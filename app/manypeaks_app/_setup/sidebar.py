@@ -5,7 +5,7 @@ import secrets
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
-from manypeaks._runs.recipe import Recipe
+from manypeaks._jobs import Recipe
 from manypeaks_app._setup.formula_box import FormulaBox
 from manypeaks_app._setup.method_panel import MethodPanel
 from manypeaks_app._setup.problem_panel import ProblemPanel

@@ -11,10 +11,9 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QSpinBox, QWidget
 
 from manypeaks._catalogue import Entry, entries, find_entry
 from manypeaks._formula import parse_formula
+from manypeaks._jobs import Recipe
 from manypeaks._limits import MAX_VARIABLES
-from manypeaks._problems.box import Box
-from manypeaks._problems.problem import Goal
-from manypeaks._runs.recipe import Recipe
+from manypeaks._problems import Box, Goal
 from manypeaks_app._setup.formula_box import FormulaBox
 from manypeaks_app._widgets.dialogs import file_to_open
 from manypeaks_app._widgets.fields import Choice, FieldError, NumberField

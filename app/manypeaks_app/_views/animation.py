@@ -12,8 +12,8 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from manypeaks._errors import InputError
-from manypeaks._files.atomic import check_writable, replacing
-from manypeaks._runs.replay import Replay
+from manypeaks._files import check_writable, replacing
+from manypeaks._runs import Replay
 from manypeaks_app._views.figure import Figure
 
 MOST_FRAMES = 150

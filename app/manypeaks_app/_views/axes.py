@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QFont, QFontMetricsF
 
-from manypeaks._scenes.scales import Axis, Tick, number_texts, rounded
+from manypeaks._scenes import Axis, Tick, number_texts, rounded
 from manypeaks_app._theme import Theme
 from manypeaks_app._views.lettering import shortened
 

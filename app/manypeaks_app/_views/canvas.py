@@ -18,11 +18,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QGraphicsView
 
-from manypeaks._runs.snapshot import Snapshot
-from manypeaks._scenes.hover import Hit, describe, hit
-from manypeaks._scenes.shapes import Chart
-from manypeaks._scenes.solids import Camera
-from manypeaks._scenes.stage import Stage
+from manypeaks._runs import Snapshot
+from manypeaks._scenes import Camera, Chart, Hit, Scene, describe, hit
 from manypeaks_app._views import lettering
 from manypeaks_app._views.painting import Look, ShapePainter
 from manypeaks_app._views.plot import Plot
@@ -52,7 +49,7 @@ class Canvas(pg.GraphicsView):
 
     def __init__(self, look: Look) -> None:
         self.look = look
-        self.stage: Stage | None = None
+        self.shown: Scene | None = None
         self._held: Snapshot | None = None
         self._chart = Chart()
         self._stale = True
@@ -70,7 +67,7 @@ class Canvas(pg.GraphicsView):
         self.plot.box.sigRangeChanged.connect(self.invalidate)
         self.setMinimumSize(240, 200)
 
-    def make_chart(self, stage: Stage) -> Chart:
+    def make_chart(self, scene: Scene) -> Chart:
         raise NotImplementedError
 
     def wait(self) -> None:
@@ -79,14 +76,14 @@ class Canvas(pg.GraphicsView):
     def shutdown(self) -> None:
         assert self._timer
         self._timer.stop()
-        self.stage = None
+        self.shown = None
 
     def forget(self) -> None:
         """Let go of the run, so that a view in the background does not keep it in memory."""
-        self.set_stage(None)
+        self.set_scene(None)
 
-    def set_stage(self, stage: Stage | None) -> None:
-        self.stage = stage
+    def set_scene(self, scene: Scene | None) -> None:
+        self.shown = scene
         self.invalidate()
 
     def hold(self, snapshot: Snapshot | None) -> None:
@@ -120,16 +117,16 @@ class Canvas(pg.GraphicsView):
         """Bring the chart up to date."""
         if not self._stale:
             return
-        stage = self.stage
-        if stage is None:
+        scene = self.shown
+        if scene is None:
             chart = Chart(excuse="Type a function or choose an example to see it here.")
-        elif stage.dimension == 0:
+        elif scene.dimension == 0:
             chart = Chart(excuse="Every variable is fixed by its bounds, so nothing can be drawn.")
         else:
             if self._held:
-                stage = replace(stage, snapshot=self._held, selection=stage.selection[:0])
+                scene = replace(scene, snapshot=self._held, selection=scene.selection[:0])
             with np.errstate(all="ignore"):
-                chart = self.make_chart(stage)
+                chart = self.make_chart(scene)
         self._chart, self._stale = chart, False
         self.plot.arrange(chart, QRectF(self.rect()), self.lettering_font, self.look.theme)
         self.viewport().update()
@@ -149,22 +146,22 @@ class Canvas(pg.GraphicsView):
         painter.fillRect(self.rect(), QColor(theme.paper))
         if chart.aspect is None:
             plot.paint_grid(painter, theme)
-        shapes = ShapePainter(painter, plot.frame, self.look, vector)
+        shapes = ShapePainter(painter, plot.pixel_map, self.look, vector)
         shapes.paint(self.look.shown(chart.ground), plot.clip)
         if chart.bar:
             lettering.paint_bar(painter, chart.bar, plot.bar, theme)
 
     def _paint_regions(self, painter: QPainter, vector: bool) -> None:
-        shapes = ShapePainter(painter, self.plot.frame, self.look, vector)
+        shapes = ShapePainter(painter, self.plot.pixel_map, self.look, vector)
         shapes.paint(self.look.shown(self._chart.regions), self.plot.clip)
 
     def _paint_figures(self, painter: QPainter, vector: bool) -> None:
         chart, plot, theme = self._chart, self.plot, self.look.theme
         painter.setFont(self.lettering_font)
-        shapes = ShapePainter(painter, plot.frame, self.look, vector)
+        shapes = ShapePainter(painter, plot.pixel_map, self.look, vector)
         shapes.paint(self.look.shown(chart.figures), plot.clip)
         if chart.labels:
-            lettering.paint_labels(painter, chart.labels, plot.frame, plot.clip, theme)
+            lettering.paint_labels(painter, chart.labels, plot.pixel_map, plot.clip, theme)
         painter.setPen(QColor(theme.muted))
         painter.drawText(plot.caption, lettering.WRAPPED, chart.excuse or chart.caption)
 
@@ -175,7 +172,7 @@ class Canvas(pg.GraphicsView):
             self.look,
             painter.deviceTransform().m11(),
         )
-        key: object = (self.size(), ratio, look.theme, look.hidden, plot.frame, plot.grid)
+        key: object = (self.size(), ratio, look.theme, look.hidden, plot.pixel_map, plot.grid)
         key = (key, chart.ground, chart.skin, chart.bar, self.lettering_font)
         backdrop = QPixmap(self.size() * ratio)
         backdrop.setDevicePixelRatio(ratio)
@@ -200,14 +197,14 @@ class Canvas(pg.GraphicsView):
         if not self.plot.clip.adjusted(-8, -8, 8, 8).contains(pixel):
             return None
         shapes = self.look.shown(self._chart.regions + self._chart.figures)
-        return hit(shapes, self.plot.frame.to_pixels, np.array([pixel.x(), pixel.y()]))
+        return hit(shapes, self.plot.pixel_map.to_pixels, np.array([pixel.x(), pixel.y()]))
 
     def told_at(self, pixel: QPointF) -> list[str]:
         """What hovering over a pixel tells."""
-        if self.stage is None or self.holding or self._stale:
+        if self.shown is None or self.holding or self._stale:
             return []
         found = self._hit(pixel)
-        return describe(found, self.stage) if found else []
+        return describe(found, self.shown) if found else []
 
     def clicked_at(self, pixel: QPointF) -> None:
         self.refresh()

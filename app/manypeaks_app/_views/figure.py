@@ -7,7 +7,7 @@ from PySide6.QtCore import QBuffer, QMarginsF, QRect, QSize, QSizeF
 from PySide6.QtGui import QColor, QImage, QImageWriter, QPageSize, QPainter, QPdfWriter
 
 from manypeaks._errors import InputError
-from manypeaks._files.atomic import replacing
+from manypeaks._files import replacing
 from manypeaks_app._views.canvas import Canvas
 from manypeaks_app._views.legend import Legend
 

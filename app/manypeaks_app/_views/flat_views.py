@@ -2,12 +2,8 @@
 
 from PySide6.QtCore import QPointF, Signal
 
-from manypeaks._runs.replay import Replay
-from manypeaks._scenes.parallel import parallel_chart
-from manypeaks._scenes.plane import plane_chart
-from manypeaks._scenes.progress import progress_chart
-from manypeaks._scenes.shapes import Chart
-from manypeaks._scenes.stage import Stage
+from manypeaks._runs import Replay
+from manypeaks._scenes import Chart, Scene, parallel_chart, plane_chart, progress_chart
 from manypeaks_app._views.canvas import Canvas
 from manypeaks_app._views.landscape_canvas import LandscapeCanvas
 
@@ -17,20 +13,20 @@ class MapView(LandscapeCanvas):
 
     axis_roles = ("Across", "Up")
 
-    def make_chart(self, stage: Stage) -> Chart:
-        return self.map_of(stage, self.plot.extent)
+    def make_chart(self, scene: Scene) -> Chart:
+        return self.map_of(scene, self.plot.extent)
 
 
 class ParallelView(Canvas):
-    def make_chart(self, stage: Stage) -> Chart:
-        return parallel_chart(stage)
+    def make_chart(self, scene: Scene) -> Chart:
+        return parallel_chart(scene)
 
 
 class PlaneView(Canvas):
     axis_roles = ("Variable",)
 
-    def make_chart(self, stage: Stage) -> Chart:
-        return plane_chart(stage)
+    def make_chart(self, scene: Scene) -> Chart:
+        return plane_chart(scene)
 
 
 class ProgressView(Canvas):
@@ -38,8 +34,8 @@ class ProgressView(Canvas):
 
     replay: Replay | None = None
 
-    def make_chart(self, stage: Stage) -> Chart:
-        return progress_chart(stage, self.replay.progress() if self.replay else None)
+    def make_chart(self, scene: Scene) -> Chart:
+        return progress_chart(scene, self.replay.progress() if self.replay else None)
 
     def forget(self) -> None:
         super().forget()
@@ -48,5 +44,5 @@ class ProgressView(Canvas):
     def clicked_at(self, pixel: QPointF) -> None:
         axis = self.chart.across
         if axis is not None and self.plot.clip.contains(pixel):
-            evaluations = axis.scale.value(self.plot.frame.to_chart(pixel))[0]
+            evaluations = axis.scale.value(self.plot.pixel_map.to_chart(pixel))[0]
             self.evaluations_clicked.emit(round(min(evaluations, axis.scale.high)))

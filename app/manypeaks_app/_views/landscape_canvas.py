@@ -2,9 +2,7 @@
 
 from PySide6.QtCore import QTimer
 
-from manypeaks._scenes.maps import MapMaker
-from manypeaks._scenes.shapes import Chart, Extent
-from manypeaks._scenes.stage import Stage
+from manypeaks._scenes import Chart, Extent, MapMaker, Scene
 from manypeaks_app._views.canvas import Canvas
 from manypeaks_app._views.painting import Look
 
@@ -19,25 +17,25 @@ class LandscapeCanvas(Canvas):
         self._poll = QTimer(self, interval=_POLL_MILLISECONDS)
         self._poll.timeout.connect(self._look_for_landscape)
 
-    def map_of(self, stage: Stage, extent: Extent) -> Chart:
-        chart = self.maker.chart(stage, extent, follow=not self.holding)
+    def map_of(self, scene: Scene, extent: Extent) -> Chart:
+        chart = self.maker.chart(scene, extent, follow=not self.holding)
         if not self._poll.isActive():
             self._poll.start()
         return chart
 
     def _look_for_landscape(self) -> None:
-        surveyor = self.maker.surveyor
-        if not surveyor.busy:
+        worker = self.maker.worker
+        if not worker.busy:
             self._poll.stop()
-        if surveyor.latest is not self.maker.landscape:
+        if worker.latest is not self.maker.landscape:
             self.invalidate()
 
     def wait(self) -> None:
         self.refresh()
-        self.maker.surveyor.wait(_PATIENCE_SECONDS)
+        self.maker.worker.wait(_PATIENCE_SECONDS)
         self._look_for_landscape()
 
     def shutdown(self) -> None:
         super().shutdown()
         self._poll.stop()
-        self.maker.surveyor.close()
+        self.maker.worker.close()

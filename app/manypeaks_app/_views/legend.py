@@ -8,10 +8,9 @@ from PySide6.QtCore import QRectF, QSize, QSizeF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QIcon, QKeyEvent, QPainter, QPixmap
 from PySide6.QtWidgets import QFrame, QListView, QListWidget, QListWidgetItem
 
-from manypeaks._scenes.ellipses import circle
-from manypeaks._scenes.shapes import UNLISTED, WHOLE, Chart, Role, Shape
+from manypeaks._scenes import UNLISTED, WHOLE, Chart, Role, Shape, circle
 from manypeaks_app._views.lettering import FROM_LEFT
-from manypeaks_app._views.painting import Frame, Look, ShapePainter
+from manypeaks_app._views.painting import Look, PixelMap, ShapePainter
 
 _ICON = QSize(22, 20)
 _UNLIMITED = 16_777_215
@@ -123,7 +122,7 @@ class Legend(QListWidget):
         painter.translate(box.center())
         painter.scale(shrink, shrink)
         centred = box.translated(-box.center())
-        ShapePainter(painter, Frame(centred, WHOLE), self._look, True).paint(shapes, centred)
+        ShapePainter(painter, PixelMap(centred, WHOLE), self._look, True).paint(shapes, centred)
         painter.restore()
 
     def _printed(self) -> list[tuple[str, Role]]:

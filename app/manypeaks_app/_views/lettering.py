@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
-from manypeaks._scenes.shapes import ColourBar, Label
+from manypeaks._scenes import ColourBar, Label
 from manypeaks_app._theme import Theme
-from manypeaks_app._views.painting import Frame
+from manypeaks_app._views.painting import PixelMap
 from manypeaks_app._views.styles import band_colour
 
 CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
@@ -31,11 +31,11 @@ def shortened(text: str, font: QFont, width: float = _LONGEST_NAME) -> str:
 
 
 def paint_labels(
-    painter: QPainter, labels: Sequence[Label], frame: Frame, room: QRectF, theme: Theme
+    painter: QPainter, labels: Sequence[Label], pixel_map: PixelMap, room: QRectF, theme: Theme
 ) -> None:
     plain, taken = painter.font(), list[QRectF]()
     ordered = sorted(labels, key=lambda label: not label.title)
-    places = frame.to_pixels(np.reshape([label.position for label in ordered], (-1, 2)))
+    places = pixel_map.to_pixels(np.reshape([label.position for label in ordered], (-1, 2)))
     for label, (x, y) in zip(ordered, places.tolist(), strict=True):
         if not room.contains(x, y) and not (label.title and label.side == (1, 1)):
             continue

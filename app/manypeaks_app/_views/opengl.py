@@ -13,10 +13,7 @@ from PySide6.QtOpenGL import (
     QOpenGLShaderProgram,
 )
 
-from manypeaks._scenes.landscape import Landscape
-from manypeaks._scenes.shapes import Extent
-from manypeaks._scenes.solids import Camera
-from manypeaks._scenes.surface import clip_matrix, triangles
+from manypeaks._scenes import Camera, Extent, Landscape, clip_matrix, triangles
 
 if QGuiApplication.platformName().startswith("wayland"):
     os.environ.setdefault("PYOPENGL_PLATFORM", "egl")  # PyOpenGL must use the same API as Qt.

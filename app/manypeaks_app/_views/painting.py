@@ -11,8 +11,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap
 
 from manypeaks._arrays import Floats, Ints
-from manypeaks._scenes.hatching import hatching
-from manypeaks._scenes.shapes import Extent, Role, Shape
+from manypeaks._scenes import Extent, Role, Shape, hatching
 from manypeaks_app._theme import Theme, current_theme
 from manypeaks_app._views.styles import NICHE, Style, band_colour, mark_style, styles, symbol_path
 
@@ -47,7 +46,7 @@ class Look:
 
 
 @dataclass(frozen=True)
-class Frame:
+class PixelMap:
     """A rectangle of pixels, and the extent of a chart that fills it."""
 
     rect: QRectF
@@ -68,14 +67,16 @@ class Frame:
 
 
 class ShapePainter:
-    def __init__(self, painter: QPainter, frame: Frame, look: Look, vector: bool = False) -> None:
-        self._painter, self._frame, self._look, self._vector = painter, frame, look, vector
+    def __init__(
+        self, painter: QPainter, pixel_map: PixelMap, look: Look, vector: bool = False
+    ) -> None:
+        self._painter, self._pixel_map, self._look, self._vector = painter, pixel_map, look, vector
 
     def paint(self, shapes: Iterable[Shape], clip: QRectF) -> None:
         """Symbols on the edge of the clip are painted whole."""
         painter = self._painter
         for shape in shapes:
-            style, pixels = self._look.style(shape), self._frame.to_pixels(shape.points)
+            style, pixels = self._look.style(shape), self._pixel_map.to_pixels(shape.points)
             painter.save()
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setOpacity(_FAINT if shape.faint else 1.0)

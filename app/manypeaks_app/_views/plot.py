@@ -8,12 +8,11 @@ from PySide6.QtCore import QLineF, QMarginsF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 from PySide6.QtWidgets import QGraphicsScene
 
-from manypeaks._scenes.shapes import WHOLE, Chart, Extent
-from manypeaks._scenes.solids import Camera
+from manypeaks._scenes import WHOLE, Camera, Chart, Extent
 from manypeaks_app._theme import Theme
 from manypeaks_app._views import lettering
 from manypeaks_app._views.axes import ChartAxis
-from manypeaks_app._views.painting import Frame
+from manypeaks_app._views.painting import PixelMap
 
 _CLOSEST = 1e-7
 _BAR_GAP = 16
@@ -53,7 +52,7 @@ class Plot:
         self._across, self._up = ChartAxis("bottom", self.box), ChartAxis("left", self.box)
         for item in (self.box, self._across, self._up):
             scene.addItem(item)
-        self.frame = Frame(QRectF(0, 0, 1, 1), WHOLE)
+        self.pixel_map = PixelMap(QRectF(0, 0, 1, 1), WHOLE)
         self.clip = self.bar = self.caption = QRectF()
         self.grid: tuple[float, ...] = ()
         self._home, self._zooms = WHOLE, (True, True)
@@ -124,7 +123,7 @@ class Plot:
         if chart.across is not None:
             self._across.setGeometry(rect.left(), rect.bottom(), rect.width(), margins.bottom())
             self._up.setGeometry(rect.left() - left, rect.top(), left, rect.height())
-        self.frame, self.clip = Frame(rect, extent), rect
+        self.pixel_map, self.clip = PixelMap(rect, extent), rect
         self.bar = QRectF(rect.right() + _BAR_GAP, rect.top(), beside - _BAR_GAP, rect.height())
         if chart.across is None:
             self.clip = whole.adjusted(0, room.top() if chart.caption else 0, 0, 0)
@@ -132,9 +131,9 @@ class Plot:
             self.caption.moveBottom(rect.top() - margins.top() - 8)
 
     def paint_grid(self, painter: QPainter, theme: Theme) -> None:
-        rect = self.frame.rect
+        rect = self.pixel_map.rect
         painter.setPen(QColor(theme.panel if theme.dark else theme.rule).lighter(110))
-        for y in self.frame.to_pixels(np.outer(self.grid, [0, 1]))[:, 1].tolist():
+        for y in self.pixel_map.to_pixels(np.outer(self.grid, [0, 1]))[:, 1].tolist():
             painter.drawLine(QLineF(rect.left(), y, rect.right(), y))
 
 

@@ -5,14 +5,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from manypeaks._scenes.shapes import WHOLE, Chart, Extent
-from manypeaks._scenes.solids import Camera, space_chart
-from manypeaks._scenes.stage import Stage
-from manypeaks._scenes.surface import surface_chart
+from manypeaks._scenes import WHOLE, Camera, Chart, Extent, Scene, space_chart, surface_chart
 from manypeaks_app._views.axes import ticks_of
 from manypeaks_app._views.canvas import Canvas
 from manypeaks_app._views.landscape_canvas import LandscapeCanvas
-from manypeaks_app._views.painting import Frame, Look, ShapePainter
+from manypeaks_app._views.painting import Look, PixelMap, ShapePainter
 
 if TYPE_CHECKING:
     from manypeaks_app._views.opengl import SurfaceRenderer
@@ -24,8 +21,8 @@ class SpaceView(Canvas):
     axis_roles = ("Across", "Depth", "Up")
     home_camera = Camera()
 
-    def make_chart(self, stage: Stage) -> Chart:
-        return space_chart(stage, self.plot.camera, ticks_of)
+    def make_chart(self, scene: Scene) -> Chart:
+        return space_chart(scene, self.plot.camera, ticks_of)
 
 
 class SurfaceView(LandscapeCanvas):
@@ -41,8 +38,8 @@ class SurfaceView(LandscapeCanvas):
         self._trouble = ""
         self._skin_key: object = None
 
-    def make_chart(self, stage: Stage) -> Chart:
-        if stage.dimension < 2:
+    def make_chart(self, scene: Scene) -> Chart:
+        if scene.dimension < 2:
             return Chart(excuse="A surface needs two variables. The map shows the curve of one.")
         if self._renderer is None and not self._trouble:
             try:
@@ -53,7 +50,7 @@ class SurfaceView(LandscapeCanvas):
                 self._give_up(error)
         if self._trouble:
             return Chart(excuse=self._trouble)
-        flat = self.map_of(stage, WHOLE)
+        flat = self.map_of(scene, WHOLE)
         if self.maker.landscape is None:
             return Chart(excuse="Drawing…")
         return surface_chart(flat, self.maker.landscape, self.plot.camera, ticks_of)
@@ -70,8 +67,8 @@ class SurfaceView(LandscapeCanvas):
         if landscape is None or renderer is None or not self._chart.skin:
             return
         area = QRectF(plot.clip.toRect())
-        left, bottom = plot.frame.to_chart(area.bottomLeft())
-        right, top = plot.frame.to_chart(area.topRight())
+        left, bottom = plot.pixel_map.to_chart(area.bottomLeft())
+        right, top = plot.pixel_map.to_chart(area.topRight())
         size = (area.size() * painter.deviceTransform().m11()).toSize()
         key = (self._chart.skin, self.look.theme, self.look.hidden)
         skin = self._painted_skin() if key != self._skin_key else None
@@ -92,7 +89,7 @@ class SurfaceView(LandscapeCanvas):
         square = QRectF(0, 0, _SKIN_SIZE, _SKIN_SIZE)
         shapes = self.look.shown(self._chart.skin)
         with QPainter(skin) as painter:
-            ShapePainter(painter, Frame(square, WHOLE), self.look).paint(shapes, square)
+            ShapePainter(painter, PixelMap(square, WHOLE), self.look).paint(shapes, square)
         return skin
 
     def shutdown(self) -> None:

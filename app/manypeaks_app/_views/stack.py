@@ -13,12 +13,9 @@ from PySide6.QtWidgets import QBoxLayout, QStackedLayout, QTabBar, QVBoxLayout, 
 
 from manypeaks._arrays import Floats, Ints
 from manypeaks._errors import InputError
-from manypeaks._problems.problem import Problem
-from manypeaks._runs.replay import Replay
-from manypeaks._runs.snapshot import Snapshot
-from manypeaks._scenes.sampling import Evaluated
-from manypeaks._scenes.shapes import Role
-from manypeaks._scenes.stage import Stage
+from manypeaks._problems import Problem
+from manypeaks._runs import Replay, Snapshot
+from manypeaks._scenes import Evaluated, Role, Scene
 from manypeaks_app._theme import current_theme
 from manypeaks_app._views.axis_chooser import AxisChooser
 from manypeaks_app._views.canvas import Canvas
@@ -55,7 +52,7 @@ class ViewStack(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._look = Look()
-        self._stage: Stage | None = None
+        self._scene: Scene | None = None
         self._replay: Replay | None = None
         self._canvases: dict[int, Canvas] = {}
         self._layers: dict[int, dict[str, Role]] = {}
@@ -107,11 +104,11 @@ class ViewStack(QWidget):
 
     def set_problem(self, problem: Problem | None, known_points: Floats | None = None) -> None:
         """Start afresh. The zoom and the choice of axes are kept while the bounds are."""
-        before = self._stage.problem.box.bounds if self._stage else None
-        self._stage, self._replay = None, None
+        before = self._scene.problem.box.bounds if self._scene else None
+        self._scene, self._replay = None, None
         self.chooser.set_names(problem.box.free_names if problem else ())
         if problem is not None:
-            self._stage = Stage(problem, known_points, axes=self.chooser.axes)
+            self._scene = Scene(problem, known_points, axes=self.chooser.axes)
             if problem.box.bounds != before:
                 self._reset_zoom()
             if problem.box.dimension < _VIEWS[self.view_index][2]:
@@ -163,7 +160,7 @@ class ViewStack(QWidget):
     def shutdown(self) -> None:
         """End the views' threads and free their OpenGL resources."""
         self._cancel_animation()
-        self._stage = None
+        self._scene = None
         for canvas in self._canvases.values():
             canvas.shutdown()
 
@@ -174,18 +171,18 @@ class ViewStack(QWidget):
             self._animation = None
 
     def _change(self, **changes: Any) -> None:
-        if self._stage is not None:
-            self._stage = replace(self._stage, **changes)
+        if self._scene is not None:
+            self._scene = replace(self._scene, **changes)
             self._present()
 
     def _present(self) -> None:
         if isinstance(self.canvas, ProgressView):
             self.canvas.replay = self._replay
-        self.canvas.set_stage(self._stage)
+        self.canvas.set_scene(self._scene)
 
     def _forget_run(self) -> None:
         self._cancel_animation()
-        snapshot = self._stage.snapshot if self._stage else None
+        snapshot = self._scene.snapshot if self._scene else None
         self._has_plane = snapshot is not None and snapshot.picture.plane is not None
         self._layers.clear()
         self._look.marks.clear()
@@ -203,7 +200,7 @@ class ViewStack(QWidget):
         self._change(axes=self.chooser.axes)
 
     def _offer_views(self) -> None:
-        dimension = self._stage.dimension if self._stage else 2
+        dimension = self._scene.dimension if self._scene else 2
         for index, (_, kind, fewest, _) in enumerate(_VIEWS):
             applies = self._has_plane if kind is PlaneView else dimension >= fewest
             wanted = applies or index == self.view_index

@@ -8,7 +8,7 @@ from typing import Literal
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPainterPath, QPolygonF
 
-from manypeaks._scenes.shapes import Role
+from manypeaks._scenes import Role
 from manypeaks_app._theme import Theme
 
 Form = Literal["circle", "star", "diamond", "square", "up", "down", "pentagon", "cross", "sight"]

@@ -8,10 +8,9 @@ from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from manypeaks import InputError
-from manypeaks._files.table import table_text, write_table
-from manypeaks._recipes.code import as_command, as_python
-from manypeaks._runs.recipe import Recipe
-from manypeaks_app._model.errands import Errands
+from manypeaks._files import table_text, write_table
+from manypeaks._jobs import Recipe, as_command, as_python
+from manypeaks_app._model.background import BackgroundTasks
 from manypeaks_app._model.preferences import Preferences
 from manypeaks_app._model.search import trouble_from
 from manypeaks_app._model.workspace import Workspace
@@ -41,7 +40,7 @@ class Exports(QObject):
         super().__init__(window)
         self._window, self._workspace, self._sidebar = window, workspace, sidebar
         self._views, self._results, self._preferences = views, results, preferences
-        self.errands = Errands(self)
+        self.background = BackgroundTasks(self)
         self.save = command(window, "&Save run…", self._save_run, "Ctrl+S")
         self.optima = command(window, "&Export optima…", self._export_optima, "Ctrl+E")
         self.optima.setIconText("Export…")
@@ -80,7 +79,7 @@ class Exports(QObject):
         complain(self._window, "It could not be written", *trouble_from(error))
 
     def _write(self, work: Callable[[], None], news: str) -> None:
-        self.errands.send(work, lambda _: self.announced.emit(news), self._refuse)
+        self.background.send(work, lambda _: self.announced.emit(news), self._refuse)
 
     def _save_run(self) -> None:
         search = self._workspace.shown
@@ -95,7 +94,7 @@ class Exports(QObject):
                 self._preferences.add_recent_file(path)
                 self.announced.emit(f"Saved the run to {path}")
 
-            self.errands.send(lambda: record.save(path), saved, self._refuse)
+            self.background.send(lambda: record.save(path), saved, self._refuse)
 
     def _export_optima(self) -> None:
         self._results.refresh()

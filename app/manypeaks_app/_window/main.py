@@ -1,5 +1,6 @@
 """The main window: it creates the parts and joins them."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,22 +9,23 @@ from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter
 
 from manypeaks import InputError
-from manypeaks._recipes.examples import Example, examples
+from manypeaks._jobs import Example, examples
 from manypeaks_app._model.preferences import Preferences
 from manypeaks_app._model.recovery import Recovery
 from manypeaks_app._model.workspace import Workspace
 from manypeaks_app._results.panel import ResultsPanel
 from manypeaks_app._setup.sidebar import Sidebar
 from manypeaks_app._theme import ThemeChoice, apply_theme
+from manypeaks_app._views.stack import VIEW_TITLES
 from manypeaks_app._widgets.icons import application_icon
 from manypeaks_app._widgets.layouts import STRETCH, row
 from manypeaks_app._window.commands import button_for, command
 from manypeaks_app._window.controls import Controls
-from manypeaks_app._window.director import Director
 from manypeaks_app._window.exports import Exports
-from manypeaks_app._window.menus import THEMES, build_menus
-from manypeaks_app._window.stage import Stage
+from manypeaks_app._window.menus import THEMES, MenuBar
+from manypeaks_app._window.run_controller import RunController
 from manypeaks_app._window.status import Status
+from manypeaks_app._window.view_area import ViewArea
 
 if TYPE_CHECKING:
     from manypeaks_app._bench.dialog import BenchDialog
@@ -48,11 +50,11 @@ class MainWindow(QMainWindow):
         self.workspace = workspace = Workspace(self)
         self.controls = Controls(workspace)
         self.sidebar = Sidebar(self.controls)
-        self.stage = Stage(workspace)
+        self.view_area = ViewArea(workspace)
         self.results = ResultsPanel(workspace)
         self.status = Status(workspace)
-        self.director = Director(self, workspace, self.sidebar, self._recovery)
-        views = self.stage.pane.views
+        self.run_controller = RunController(self, workspace, self.sidebar, self._recovery)
+        views = self.view_area.pane.views
         self.exports = Exports(self, workspace, self.sidebar, views, self.results, self.preferences)
         self.when_found = command(
             self, "&When the selected optimum was found", self.results.go_to_discovery
@@ -62,16 +64,16 @@ class MainWindow(QMainWindow):
 
         self._arrange()
         self._connect()
-        build_menus(self)
+        self._add_menus()
         self._present_first_problem()
 
     def run_example(self, example: Example) -> None:
         running = self.workspace.running
         if running is not None and not running.is_precious:
             self.workspace.remove(running)
-        self.director.present(example.recipe, about=example.description)
+        self.run_controller.present(example.recipe, about=example.description)
         if self.workspace.running is None:
-            self.director.start()
+            self.run_controller.start()
         else:
             self.status.announce("The example is ready. Stop the present run, then press Run.")
 
@@ -92,7 +94,7 @@ class MainWindow(QMainWindow):
         self.preferences.update(theme=choice)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.director.may_discard(self.workspace.runs):
+        if not self.run_controller.may_discard(self.workspace.runs):
             event.ignore()
             return
         self.workspace.show(self.workspace.shown)
@@ -101,15 +103,15 @@ class MainWindow(QMainWindow):
         if self.benchmark is not None:
             self.benchmark.close()
         self.sidebar.method.shutdown()
-        for errands in (self.director.errands, self.exports.errands):
-            errands.shutdown()
-        self.stage.shutdown()
+        for background in (self.run_controller.background, self.exports.background):
+            background.shutdown()
+        self.view_area.shutdown()
         self.workspace.close()
         self._recovery.close()
 
     def _arrange(self) -> None:
         self._columns = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
-        for part in (self.sidebar, self.stage, self.results):
+        for part in (self.sidebar, self.view_area, self.results):
             self._columns.addWidget(part)
         self._columns.setStretchFactor(1, 1)
         self._columns.setSizes([290, 630, 360])
@@ -124,19 +126,39 @@ class MainWindow(QMainWindow):
         self.controls.speed.choose(self.preferences.get("speed", self.controls.speed.key()))
 
     def _connect(self) -> None:
-        director, table = self.director, self.results.table
-        self.controls.start_asked.connect(director.start)
-        self.controls.more_asked.connect(director.go_on)
-        self.results.runs.chosen.connect(director.show_run)
-        self.results.runs.removal_asked.connect(director.remove)
-        director.previewed.connect(self.stage.pane.set_problem)
-        director.opened.connect(self.preferences.add_recent_file)
+        run_controller, table = self.run_controller, self.results.table
+        self.controls.start_asked.connect(run_controller.start)
+        self.controls.more_asked.connect(run_controller.go_on)
+        self.results.runs.chosen.connect(run_controller.show_run)
+        self.results.runs.removal_asked.connect(run_controller.remove)
+        run_controller.previewed.connect(self.view_area.pane.set_problem)
+        run_controller.opened.connect(self.preferences.add_recent_file)
         self.exports.announced.connect(self.status.announce)
         table.selection_changed.connect(self._highlight)
         self.workspace.moment_changed.connect(self._highlight)
         self.workspace.runs_changed.connect(self._make_room)
-        self.stage.pane.views.optimum_clicked.connect(self._optimum_clicked)
+        self.view_area.pane.views.optimum_clicked.connect(self._optimum_clicked)
         self._highlight()
+
+    def _add_menus(self) -> None:
+        bar, controls, area = MenuBar(self), self.controls, self.view_area
+        self.setMenuBar(bar)
+        bar.add_file_menu(self.exports, self.preferences, self.run_controller.open)
+        bar.add_edit_menu(self.exports, lambda: self.sidebar.problem.page().setFocus())
+        bar.add_examples_menu(self.run_example)
+        bar.add_run_menu(
+            [controls.run, controls.step, controls.stop, controls.more],
+            [*area.timeline.moves.values(), self.when_found],
+            self.show_benchmark,
+        )
+        show_view, tabs = area.pane.views.show_view, range(self.results.count())
+        bar.add_view_menu(
+            [(title, partial(show_view, index)) for index, title in enumerate(VIEW_TITLES)],
+            [(self.results.tabText(index), partial(self.show_results, index)) for index in tabs],
+            self.theme,
+            self.set_theme,
+        )
+        bar.add_help_menu()
 
     def _make_room(self) -> None:
         """Two runs side by side need the sidebar's room, unless the window is wide."""
@@ -149,7 +171,7 @@ class MainWindow(QMainWindow):
         self.when_found.setEnabled(len(rows) > 0)
         if shown is not None and len(rows) and (snapshot := self.workspace.snapshot_of(shown)):
             rows = table.selection_in(snapshot.optima)
-        self.stage.pane.views.select(rows)
+        self.view_area.pane.views.select(rows)
 
     def _optimum_clicked(self, optimum: int) -> None:
         self.results.refresh()
@@ -159,10 +181,10 @@ class MainWindow(QMainWindow):
     def _present_first_problem(self) -> None:
         try:
             if (recipe := self.preferences.last_problem()) is not None:
-                return self.director.present(recipe, foreign=True)
+                return self.run_controller.present(recipe, foreign=True)
         except InputError:  # It names something that this release lacks.
             pass
-        return self.director.present(examples()[0].recipe)
+        return self.run_controller.present(examples()[0].recipe)
 
     def _remembered(self, key: str) -> QByteArray:
         return QByteArray.fromBase64(self.preferences.get(key, "").encode(errors="ignore"))

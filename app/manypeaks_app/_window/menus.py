@@ -1,76 +1,97 @@
-"""The menu bar."""
+"""The menu bar. It is given what its entries do, and knows nothing of the main window."""
 
 import functools
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QMenuBar
 
-from manypeaks._recipes.examples import examples
+from manypeaks._jobs import Example, examples
+from manypeaks_app._model.preferences import Preferences
 from manypeaks_app._theme import ThemeChoice
-from manypeaks_app._views.stack import VIEW_TITLES
 from manypeaks_app._widgets.dialogs import file_to_open
 from manypeaks_app._widgets.text import shortened, tooltip
 from manypeaks_app._window.commands import command
+from manypeaks_app._window.exports import Exports
 from manypeaks_app._window.help import show_about, show_formula_help
-
-if TYPE_CHECKING:
-    from manypeaks_app._window.main import MainWindow
 
 THEMES: dict[ThemeChoice, str] = {"system": "As the &system", "light": "&Light", "dark": "&Dark"}
 
+Page = tuple[str, Callable[[], object]]
+"""A title, and what brings that page to the front."""
 
-def build_menus(window: "MainWindow") -> None:
-    exports, controls, bar = window.exports, window.controls, window.menuBar()
-    action = functools.partial(command, window)
 
-    file = bar.addMenu("&File")
-    file.addAction(action("&Open run…", lambda: _choose_run(window), "Ctrl+O"))
-    recent = file.addMenu("Open &recent")
-    recent.aboutToShow.connect(lambda: _list_recent(window, recent))
-    _fill(
-        file,
-        [exports.save],
-        [exports.optima, exports.selection, exports.commas, exports.evaluations],
-        [exports.figure, exports.animation],
-        [action("&Quit", window.close, "Ctrl+Q")],
-    )
-    _fill(
-        bar.addMenu("&Edit"),
-        [action("Edit the &function", lambda: window.sidebar.problem.page().setFocus(), "Ctrl+L")],
-        [exports.rows, exports.picture],
-        [exports.python, exports.shell],
-    )
-    gallery = bar.addMenu("E&xamples")
-    gallery.setToolTipsVisible(True)
-    for example in examples():
-        entry = action(_literal(example.title), functools.partial(window.run_example, example))
-        entry.setToolTip(tooltip(example.description))
-        gallery.addAction(entry)
-    _fill(
-        bar.addMenu("&Run"),
-        [controls.run, controls.step, controls.stop, controls.more],
-        [*window.stage.timeline.moves.values(), window.when_found],
-        [action("&Benchmark…", window.show_benchmark)],
-    )
-    view = bar.addMenu("&View")
-    show_view = window.stage.pane.views.show_view
-    pages = [
-        (title, functools.partial(show_view, index)) for index, title in enumerate(VIEW_TITLES)
-    ]
-    for index in range(window.results.count()):
-        pages.append((window.results.tabText(index), functools.partial(window.show_results, index)))
-    entries = [action(title, show, f"Ctrl+{key}") for key, (title, show) in enumerate(pages, 1)]
-    _fill(view, entries[: len(VIEW_TITLES)], entries[len(VIEW_TITLES) :], [])
-    _list_themes(window, view.addMenu("&Theme"))
-    _fill(
-        bar.addMenu("&Help"),
-        [
-            action("&Formulas", lambda: show_formula_help(window), "F1"),
-            action("&About Manypeaks", lambda: show_about(window)),
-        ],
-    )
+class MenuBar(QMenuBar):
+    def add_file_menu(
+        self, exports: Exports, preferences: Preferences, open_run: Callable[[Path], None]
+    ) -> None:
+        def choose_run() -> None:
+            folder = Path(preferences.get("folder", str(Path.cwd())))
+            if path := file_to_open(
+                self.window(), "Open a run", folder, "Manypeaks runs (*.peaks)"
+            ):
+                open_run(path)
+
+        menu = self.addMenu("&File")
+        menu.addAction(self._command("&Open run…", choose_run, "Ctrl+O"))
+        recent = menu.addMenu("Open &recent")
+        recent.aboutToShow.connect(lambda: _list_recent(recent, preferences, open_run))
+        _fill(
+            menu,
+            [exports.save],
+            [exports.optima, exports.selection, exports.commas, exports.evaluations],
+            [exports.figure, exports.animation],
+            [self._command("&Quit", self.window().close, "Ctrl+Q")],
+        )
+
+    def add_edit_menu(self, exports: Exports, edit_function: Callable[[], object]) -> None:
+        _fill(
+            self.addMenu("&Edit"),
+            [self._command("Edit the &function", edit_function, "Ctrl+L")],
+            [exports.rows, exports.picture],
+            [exports.python, exports.shell],
+        )
+
+    def add_examples_menu(self, run_example: Callable[[Example], None]) -> None:
+        menu = self.addMenu("E&xamples")
+        menu.setToolTipsVisible(True)
+        for example in examples():
+            entry = self._command(_literal(example.title), functools.partial(run_example, example))
+            entry.setToolTip(tooltip(example.description))
+            menu.addAction(entry)
+
+    def add_run_menu(
+        self, controls: list[QAction], moves: list[QAction], show_benchmark: Callable[[], None]
+    ) -> None:
+        _fill(self.addMenu("&Run"), controls, moves, [self._command("&Benchmark…", show_benchmark)])
+
+    def add_view_menu(
+        self,
+        views: Sequence[Page],
+        results: Sequence[Page],
+        theme: ThemeChoice,
+        set_theme: Callable[[ThemeChoice], None],
+    ) -> None:
+        menu = self.addMenu("&View")
+        pages = enumerate([*views, *results], 1)
+        entries = [self._command(title, show, f"Ctrl+{key}") for key, (title, show) in pages]
+        _fill(menu, entries[: len(views)], entries[len(views) :], [])
+        themes = menu.addMenu("&Theme")
+        group = QActionGroup(themes)
+        for choice, title in THEMES.items():
+            entry = group.addAction(command(themes, title, functools.partial(set_theme, choice)))
+            entry.setCheckable(True)
+            entry.setChecked(choice == theme)
+            themes.addAction(entry)
+
+    def add_help_menu(self) -> None:
+        formulas = self._command("&Formulas", lambda: show_formula_help(self.window()), "F1")
+        about = self._command("&About Manypeaks", lambda: show_about(self.window()))
+        _fill(self.addMenu("&Help"), [formulas, about])
+
+    def _command(self, text: str, slot: Callable[[], object], keys: str = "") -> QAction:
+        return command(self.window(), text, slot, keys)
 
 
 def _fill(menu: QMenu, *groups: list[QAction]) -> None:
@@ -84,25 +105,10 @@ def _literal(text: str) -> str:
     return text.replace("&", "&&")
 
 
-def _choose_run(window: "MainWindow") -> None:
-    folder = Path(window.preferences.get("folder", str(Path.cwd())))
-    if path := file_to_open(window, "Open a run", folder, "Manypeaks runs (*.peaks)"):
-        window.director.open(path)
-
-
-def _list_recent(window: "MainWindow", menu: QMenu) -> None:
+def _list_recent(menu: QMenu, preferences: Preferences, open_run: Callable[[Path], None]) -> None:
     menu.clear()
-    for path in window.preferences.recent_files():
+    for path in preferences.recent_files():
         title = _literal(f"{path.name}  ({shortened(str(path.parent), 50)})")
-        menu.addAction(command(menu, title, functools.partial(window.director.open, path)))
+        menu.addAction(command(menu, title, functools.partial(open_run, path)))
     if menu.isEmpty():
         menu.addAction("No recent runs").setEnabled(False)
-
-
-def _list_themes(window: "MainWindow", menu: QMenu) -> None:
-    group = QActionGroup(menu)
-    for choice, title in THEMES.items():
-        entry = group.addAction(command(menu, title, functools.partial(window.set_theme, choice)))
-        entry.setCheckable(True)
-        entry.setChecked(choice == window.theme)
-        menu.addAction(entry)

@@ -8,8 +8,7 @@ import numpy as np
 from manypeaks._arrays import Floats
 from manypeaks._errors import InputError
 from manypeaks._formula import parse_formula, parse_inequalities
-from manypeaks._problems.box import Box
-from manypeaks._problems.problem import BatchFunction
+from manypeaks._problems import BatchFunction, Box
 
 _NO_EQUALITIES = (
     "Equality constraints are not supported. Solve the equation for one variable and substitute "

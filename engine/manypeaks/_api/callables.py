@@ -8,7 +8,7 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._errors import InputError
-from manypeaks._evaluators.own_code import stacked
+from manypeaks._evaluators import stacked
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
 

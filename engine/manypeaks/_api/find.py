@@ -9,11 +9,10 @@ import numpy as np
 from manypeaks._api.arguments import read_bounds, read_constraints, read_seed
 from manypeaks._api.callables import Batched
 from manypeaks._errors import InputError
-from manypeaks._evaluators.mapping import MapLike, worker_map
+from manypeaks._evaluators import MapLike, worker_map
 from manypeaks._formula import parse_formula
-from manypeaks._problems.problem import BatchFunction, Goal, Problem
-from manypeaks._runs.plan import Keep, Plan
-from manypeaks._runs.run import Run
+from manypeaks._problems import BatchFunction, Goal, Problem
+from manypeaks._runs import Keep, Plan, Run
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult

@@ -1,1 +1,42 @@
 """Methods on suites of problems: the runs, their scores, and the published figures."""
+
+from manypeaks._bench.benchmark import Benchmark
+from manypeaks._bench.comparison import Comparison, compare
+from manypeaks._bench.execution import failure_in_words, run_trials
+from manypeaks._bench.folder import Folder
+from manypeaks._bench.measures import plotted_measures
+from manypeaks._bench.report import (
+    Table,
+    comparison_notes,
+    comparison_table,
+    method_tables,
+    overview_table,
+    report_text,
+    summary_notes,
+)
+from manypeaks._bench.suites import SUITES
+from manypeaks._bench.summary import MEAN, Spread, Summary
+from manypeaks._bench.trial import Finished, Trial
+
+__all__ = [
+    "MEAN",
+    "SUITES",
+    "Benchmark",
+    "Comparison",
+    "Finished",
+    "Folder",
+    "Spread",
+    "Summary",
+    "Table",
+    "Trial",
+    "compare",
+    "comparison_notes",
+    "comparison_table",
+    "failure_in_words",
+    "method_tables",
+    "overview_table",
+    "plotted_measures",
+    "report_text",
+    "run_trials",
+    "summary_notes",
+]

@@ -8,8 +8,8 @@ from manypeaks._bench.published import published_settings
 from manypeaks._bench.suites import Case, Suite, find_suite
 from manypeaks._bench.trial import Trial
 from manypeaks._errors import InputError
-from manypeaks._methods.settings import Value
-from manypeaks._runs.plan import checked_budget
+from manypeaks._methods import Value
+from manypeaks._runs import checked_budget
 
 MAX_TRIALS = 200_000
 

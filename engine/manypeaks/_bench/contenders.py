@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from manypeaks._errors import InputError
-from manypeaks._methods.registry import load_method, method_name
-from manypeaks._methods.settings import Value, describe_settings, read_settings
+from manypeaks._methods import Value, describe_settings, load_method, method_name
+from manypeaks._runs import read_settings
 
 
 @dataclass(frozen=True)

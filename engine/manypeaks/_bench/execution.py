@@ -3,9 +3,7 @@
 from collections.abc import Callable, Generator, Sequence
 
 from manypeaks._bench.trial import Finished, Trial, TrialRunner
-from manypeaks._evaluators.cluster import Cluster
-from manypeaks._evaluators.outcome import Failure, Workers
-from manypeaks._evaluators.pool import Pool, worker_count
+from manypeaks._evaluators import Cluster, Failure, WorkerPool, Workers, worker_count
 
 
 def run_trials(
@@ -19,7 +17,7 @@ def run_trials(
     if not size:
         return
     pool: Workers = (
-        Pool(TrialRunner(), size, None, interrupted)
+        WorkerPool(TrialRunner(), size, None, interrupted)
         if scheduler is None
         else Cluster(TrialRunner(), scheduler, None, interrupted)
     )

@@ -14,7 +14,7 @@ from manypeaks._bench.suites import ACCURACIES
 from manypeaks._bench.summary import Summary
 from manypeaks._bench.trial import Finished, Result, Trial
 from manypeaks._errors import InputError
-from manypeaks._files.atomic import check_writable, replacing
+from manypeaks._files import check_writable, replacing
 
 _MANIFEST = "benchmark.json"
 _OUTPUTS = ("runs", "runs.csv", "summary.csv", "comparison.csv")

@@ -7,7 +7,7 @@ from manypeaks._bench.comparison import SIGNIFICANCE, Comparison
 from manypeaks._bench.measures import shown
 from manypeaks._bench.published import published_figures
 from manypeaks._bench.suites import ACCURACIES, SUITES, Suite
-from manypeaks._bench.summary import Row, Summary
+from manypeaks._bench.summary import ProblemSummary, Summary
 
 Column = tuple[str, str]
 """A heading, and the measure under it."""
@@ -75,7 +75,7 @@ def comparison_notes(comparison: Comparison) -> list[str]:
     ]
 
 
-def notes(summary: Summary) -> list[str]:
+def summary_notes(summary: Summary) -> list[str]:
     """Everything besides the method that bears on the figures."""
     benchmark = summary.benchmark
     suite, said = benchmark.suite, []
@@ -104,7 +104,7 @@ def notes(summary: Summary) -> list[str]:
 def report_text(summary: Summary, comparison: Comparison | None) -> str:
     benchmark, seeds = summary.benchmark, summary.benchmark.seeds
     which = f"seed {seeds[0]}" if len(seeds) == 1 else f"seeds {seeds[0]} to {seeds[-1]}"
-    tables, said = [*method_tables(summary), overview_table(summary)], notes(summary)
+    tables, said = [*method_tables(summary), overview_table(summary)], summary_notes(summary)
     if comparison is not None:
         tables.append(comparison_table(summary, comparison))
         said = comparison_notes(comparison) + said
@@ -140,7 +140,7 @@ def _columns(suite: Suite) -> list[Column]:
 def _table(
     title: str,
     first_heading: str,
-    rows: list[tuple[str, Row]],
+    rows: list[tuple[str, ProblemSummary]],
     columns: list[Column],
     headline: str | None = None,
 ) -> Table:

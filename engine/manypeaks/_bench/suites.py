@@ -7,10 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from manypeaks._catalogue import find_entry
-from manypeaks._catalogue.entry import usual_budget
+from manypeaks._catalogue import find_entry, usual_budget
 from manypeaks._errors import InputError
-from manypeaks._runs.plan import Keep
+from manypeaks._runs import Keep
 
 ACCURACIES = ("1e-1", "1e-2", "1e-3", "1e-4", "1e-5")
 TOLERANCE = 1e-5

@@ -17,7 +17,7 @@ MEAN = "mean"
 
 
 @dataclass(frozen=True)
-class Row:
+class ProblemSummary:
     problem: str
     runs: int
     ours: Measures
@@ -78,13 +78,13 @@ class Summary:
         least, lower, median, upper, most = np.percentile(values, [0, 25, 50, 75, 100]).tolist()
         return Spread(tuple(values), least, lower, median, upper, most, published.get(key))
 
-    def _rows(self, contender: Contender) -> list[Row]:
+    def _rows(self, contender: Contender) -> list[ProblemSummary]:
         suite = self.benchmark.suite
         is_comparable = self.benchmark.budget is None
         published = published_figures(suite, contender) if is_comparable else {}
         record = record_figures(suite) if is_comparable else {}
         rows = [
-            Row(
+            ProblemSummary(
                 problem,
                 len(results),
                 over_runs(measures_of_run(suite, result) for result in results),
@@ -97,7 +97,10 @@ class Summary:
         if not rows:
             return []
         columns = zip(*((row.ours, row.published, row.record) for row in rows), strict=True)
-        return [*rows, Row(MEAN, sum(row.runs for row in rows), *map(over_problems, columns))]
+        return [
+            *rows,
+            ProblemSummary(MEAN, sum(row.runs for row in rows), *map(over_problems, columns)),
+        ]
 
 
 def _of_problem(figures: Figures, problem: str, known: int) -> Measures:

@@ -9,16 +9,15 @@ from functools import lru_cache
 
 import numpy as np
 
+from manypeaks._answers import Optima
 from manypeaks._arrays import Floats
 from manypeaks._bench.contenders import Contender
 from manypeaks._bench.scoring import Judge, fit_logistic
 from manypeaks._bench.suites import ACCURACIES, SUITES, TOLERANCE, Case
-from manypeaks._evaluators.outcome import Failure
-from manypeaks._files.table import table_text
-from manypeaks._methods.settings import Value
-from manypeaks._runs.plan import Plan
-from manypeaks._runs.run import Run
-from manypeaks._runs.snapshot import Optima
+from manypeaks._evaluators import Failure
+from manypeaks._files import table_text
+from manypeaks._methods import Value
+from manypeaks._runs import Plan, Run
 
 _POLL_RATIO = 1.03
 """The optima are looked at whenever the evaluations have grown by this factor."""

@@ -18,7 +18,7 @@ from manypeaks._catalogue.entry import (
     on_grid,
 )
 from manypeaks._catalogue.kernel import simple
-from manypeaks._problems.problem import BatchFunction
+from manypeaks._problems import BatchFunction
 
 _CEC, _SCALABLE = "CEC 2013", "CEC 2013 in any dimension"
 EQUAL_PEAKS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])

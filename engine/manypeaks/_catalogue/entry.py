@@ -11,8 +11,7 @@ import numpy as np
 from manypeaks._arrays import Floats
 from manypeaks._errors import InputError
 from manypeaks._limits import MAX_VARIABLES
-from manypeaks._problems.box import Box
-from manypeaks._problems.problem import BatchFunction, Goal, Problem
+from manypeaks._problems import BatchFunction, Box, Goal, Problem
 
 if TYPE_CHECKING:
     from scipy.spatial import KDTree

@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._problems.problem import BatchFunction
+from manypeaks._problems import BatchFunction
 
 
 def generator(label: str, dimension: int) -> np.random.Generator:

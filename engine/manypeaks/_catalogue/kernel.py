@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._problems.problem import BatchFunction
+from manypeaks._problems import BatchFunction
 
 
 class Kernel:

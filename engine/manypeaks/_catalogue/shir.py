@@ -26,7 +26,7 @@ from manypeaks._catalogue.instances import Rotated
 from manypeaks._catalogue.kernel import simple
 from manypeaks._catalogue.tabulated import FletcherPowell, Shekel, polished
 from manypeaks._catalogue.wehr import ACKLEY, GRIEWANK, RASTRIGIN
-from manypeaks._problems.problem import BatchFunction
+from manypeaks._problems import BatchFunction
 
 _FAMILY = "Shir, Emmerich and Bäck"
 _SEEDED = " Its constants come from a fixed seed, so it is not the paper's instance."

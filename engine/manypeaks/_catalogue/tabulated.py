@@ -6,7 +6,7 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._catalogue.instances import generator
-from manypeaks._problems.problem import BatchFunction
+from manypeaks._problems import BatchFunction
 
 # Kowalik and Osborne's (1968) enzyme reaction rates, and the concentrations that gave them.
 _RATES = np.array([1957, 1947, 1735, 1600, 844, 627, 456, 342, 323, 235, 246]) / 10_000

@@ -17,7 +17,7 @@ from manypeaks._catalogue.entry import (
 from manypeaks._catalogue.instances import Rotated
 from manypeaks._catalogue.kernel import simple
 from manypeaks._catalogue.tabulated import Shekel, kowalik, polished
-from manypeaks._problems.problem import BatchFunction
+from manypeaks._problems import BatchFunction
 
 _SCHWEFEL_OPTIMUM = 420.96874635998203
 _KOWALIK_OPTIMUM = (0.192833452943, 0.190836239695, 0.123117296717, 0.135765990284)

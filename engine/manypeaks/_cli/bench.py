@@ -5,7 +5,7 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterator
 
-from manypeaks._bench.suites import SUITES
+from manypeaks._bench import SUITES
 from manypeaks._cli.report import file_path, say
 from manypeaks._formula import parse_number
 
@@ -56,15 +56,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from manypeaks._bench.benchmark import Benchmark
-    from manypeaks._bench.comparison import compare
-    from manypeaks._bench.execution import failure_in_words, run_trials
-    from manypeaks._bench.folder import Folder
-    from manypeaks._bench.report import report_text
-    from manypeaks._bench.summary import Summary
-    from manypeaks._evaluators.outcome import Failure
-    from manypeaks._evaluators.pool import worker_count
-    from manypeaks._methods.registry import DEFAULT_METHOD
+    from manypeaks._bench import (
+        Benchmark,
+        Folder,
+        Summary,
+        compare,
+        failure_in_words,
+        report_text,
+        run_trials,
+    )
+    from manypeaks._evaluators import Failure, worker_count
+    from manypeaks._methods import DEFAULT_METHOD
 
     benchmark = Benchmark.of(
         arguments.suite,

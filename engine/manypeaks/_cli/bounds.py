@@ -7,9 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from manypeaks._errors import InputError
-from manypeaks._formula import parse_number
-from manypeaks._formula.words import key
-from manypeaks._problems.box import Bound
+from manypeaks._formula import key, parse_number
+from manypeaks._problems import Bound
 
 _FORM = 'Write them as "x=-6:6,y=0:1", or as "-6:6" for every variable.'
 _NAME = r"[^\s,;=:()\[\]]+(?:\[\d+\]|\(\d+\))?"

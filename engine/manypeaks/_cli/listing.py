@@ -5,11 +5,10 @@ import shutil
 import textwrap
 from collections.abc import Iterable, Sequence
 
-from manypeaks._bench.suites import SUITES
+from manypeaks._bench import SUITES
 from manypeaks._catalogue import entries, find_entry
 from manypeaks._errors import InputError
-from manypeaks._methods.registry import METHODS, load_method, method_name
-from manypeaks._methods.settings import describe_settings
+from manypeaks._methods import METHODS, describe_settings, load_method, method_name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

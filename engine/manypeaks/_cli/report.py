@@ -9,11 +9,10 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from manypeaks._answers import Optima
 from manypeaks._errors import InputError, Interrupted
-from manypeaks._files.atomic import check_writable
-from manypeaks._files.table import table_text, write_table
-from manypeaks._recipes.job import Job
-from manypeaks._runs.snapshot import Optima
+from manypeaks._files import check_writable, table_text, write_table
+from manypeaks._jobs import Job
 
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 30.0

@@ -9,10 +9,15 @@ from pathlib import Path
 from manypeaks._cli.bounds import number
 from manypeaks._cli.report import add_output_arguments, check_outputs, finish, say, write_answer
 from manypeaks._errors import InputError
-from manypeaks._files.peaks import SavedRun, check_apart, read_peaks
-from manypeaks._recipes.job import Job
-from manypeaks._runs.plan import checked_budget
-from manypeaks._runs.recipe import Recipe, what_it_runs
+from manypeaks._jobs import (
+    Recipe,
+    SavedRun,
+    check_apart,
+    read_peaks,
+    resumed_job,
+    what_it_runs,
+)
+from manypeaks._runs import checked_budget
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +51,7 @@ def execute(arguments: argparse.Namespace) -> int:
         write_answer(saved.last.optima, names, saved.last.message, arguments)
         return 0
 
-    job = Job.resuming(saved, save_to=saved.path)
+    job = resumed_job(saved, save_to=saved.path)
     job.recipe = _placed(job.recipe, saved.path, arguments)
     say(f"Resuming {saved.path}, which holds {saved.tally.count:,} evaluations.")
     if actions := what_it_runs(job.recipe):

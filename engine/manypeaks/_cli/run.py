@@ -8,15 +8,12 @@ from manypeaks._catalogue import find_entry
 from manypeaks._cli.bounds import GivenBounds, number, read_bounds
 from manypeaks._cli.report import add_output_arguments, check_outputs, file_path, finish, say
 from manypeaks._errors import InputError
-from manypeaks._formula import parse_formula
-from manypeaks._formula.words import key
+from manypeaks._formula import key, parse_formula
+from manypeaks._jobs import Job, Recipe, Source
 from manypeaks._limits import MAX_VARIABLES
-from manypeaks._methods.registry import DEFAULT_METHOD
-from manypeaks._problems.box import Bound
-from manypeaks._problems.problem import Goal
-from manypeaks._recipes.job import Job
-from manypeaks._runs.plan import Plan
-from manypeaks._runs.recipe import Recipe, Source
+from manypeaks._methods import DEFAULT_METHOD
+from manypeaks._problems import Bound, Goal
+from manypeaks._runs import Plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from manypeaks._evaluators.outcome import Failure, Task
-from manypeaks._evaluators.pool import Pool, worker_count
+from manypeaks._evaluators.pool import WorkerPool, worker_count
 
 MapLike = Callable[[Task, Iterable[Any]], Iterable[Any]]
 
@@ -28,12 +28,12 @@ class _ProcessMap:
     def __init__(self, size: int) -> None:
         self._size = size
         self._function: Task | None = None
-        self._pool: Pool | None = None
+        self._pool: WorkerPool | None = None
 
     def __call__(self, function: Task, items: Iterable[Any]) -> list[Any]:
         if self._pool is None or function != self._function:
             self.close()
-            self._function, self._pool = function, Pool(function, self._size)
+            self._function, self._pool = function, WorkerPool(function, self._size)
         results = list(items)
         for row, outcome in self._pool.run(results.copy()):
             if isinstance(outcome, Failure):

@@ -12,8 +12,8 @@ import numpy as np
 from manypeaks._arrays import Floats
 from manypeaks._errors import EvaluationError, InputError, Interrupted
 from manypeaks._evaluators.outcome import Failure, Task, Workers
-from manypeaks._evaluators.pool import Pool
-from manypeaks._evaluators.program import Program
+from manypeaks._evaluators.pool import WorkerPool
+from manypeaks._evaluators.program import ExternalProgram
 from manypeaks._evaluators.python_file import PythonFile
 
 _FEWEST_TRIES, _MOST_TRIES = 10, 1000
@@ -50,7 +50,7 @@ class Evaluator:
 
             self._workers = Cluster(task, scheduler, timeout, self._interrupted)
         else:
-            self._workers = Pool(task, workers, timeout, self._interrupted)
+            self._workers = WorkerPool(task, workers, timeout, self._interrupted)
         self.start: Callable[[], None] = self._workers.start
         self.close: Callable[[], None] = self._workers.close
 
@@ -113,7 +113,7 @@ def stacked(results: Sequence[Floats], several: bool) -> Floats:
     return table if several else table[:, 0]
 
 
-def _maker(kind: type[PythonFile | Program]) -> Callable[..., Evaluator]:
+def _maker(kind: type[PythonFile | ExternalProgram]) -> Callable[..., Evaluator]:
     def make(
         text: str,
         names: Sequence[str],
@@ -134,5 +134,5 @@ def _maker(kind: type[PythonFile | Program]) -> Callable[..., Evaluator]:
 
 python_function = _maker(PythonFile)
 """For ``FILE.py:FUNCTION``. No process starts until the result is started or called."""
-command_function = _maker(Program)
+command_function = _maker(ExternalProgram)
 """Likewise for a command line."""

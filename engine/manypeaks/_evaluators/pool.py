@@ -17,7 +17,7 @@ from typing import Any
 import cloudpickle
 
 from manypeaks._errors import InputError, Interrupted
-from manypeaks._evaluators import warden
+from manypeaks._evaluators import watchdog
 from manypeaks._evaluators.outcome import Failure, Task, share_size
 from manypeaks._evaluators.worker import ENDED, Inbox, Worker, exit_in_words, start_python
 
@@ -47,7 +47,7 @@ def worker_count(workers: object) -> int:
     )
 
 
-class Pool:
+class WorkerPool:
     """Hands each item to whichever worker is free, and replaces workers that crash or hang."""
 
     def __init__(
@@ -66,7 +66,7 @@ class Pool:
             raise InputError(f"The function cannot be sent to other processes: {error}") from error
         self._workers: list[Worker] = []
         self._inbox: Inbox = queue.SimpleQueue()
-        self._warden: subprocess.Popen[bytes] | None = None
+        self._watchdog: subprocess.Popen[bytes] | None = None
         self._seconds_each: float | None = None
         self._has_loaded = False
         self._failed_loads = 0
@@ -94,9 +94,9 @@ class Pool:
     def close(self) -> None:
         while self._workers:
             self._dismiss(self._workers[-1])
-        if self._warden is not None:
-            self._warden.communicate()
-            self._warden = None
+        if self._watchdog is not None:
+            self._watchdog.communicate()
+            self._watchdog = None
 
     @contextlib.contextmanager
     def _closing_on_error(self) -> Iterator[None]:
@@ -110,15 +110,15 @@ class Pool:
     def _hire(self) -> None:
         hired = []
         try:
-            if self._warden is None:
+            if self._watchdog is None:
                 quiet = subprocess.DEVNULL
-                self._warden = start_python(
-                    [warden.__file__], stdout=quiet, stderr=quiet, bufsize=0
+                self._watchdog = start_python(
+                    [watchdog.__file__], stdout=quiet, stderr=quiet, bufsize=0
                 )
             while len(self._workers) < self._size:
                 hired.append(Worker(self._inbox, max(1, core_count() // self._size)))
                 self._workers.append(hired[-1])
-                self._tell_warden(hired[-1].process.pid)
+                self._tell_watchdog(hired[-1].process.pid)
         except OSError as error:
             raise InputError(f"Cannot start a worker process: {error.strerror}.") from error
         for worker in hired:
@@ -127,12 +127,12 @@ class Pool:
     def _dismiss(self, worker: Worker) -> None:
         worker.end()
         self._workers.remove(worker)
-        self._tell_warden(-worker.process.pid)
+        self._tell_watchdog(-worker.process.pid)
 
-    def _tell_warden(self, pid: int) -> None:
-        if self._warden is not None and self._warden.stdin is not None:
+    def _tell_watchdog(self, pid: int) -> None:
+        if self._watchdog is not None and self._watchdog.stdin is not None:
             with contextlib.suppress(OSError):
-                self._warden.stdin.write(b"%d\n" % pid)
+                self._watchdog.stdin.write(b"%d\n" % pid)
 
     def _wait(self, waiting: deque[int]) -> list[tuple[int, Any]]:
         """Take in one answer if there is one, and then look for dead and overdue workers."""
@@ -144,7 +144,7 @@ class Pool:
         except queue.Empty:
             # A dead worker's own children can hold its pipe open.
             for worker in [each for each in self._workers if each.process.poll() is not None]:
-                warden.end_family(worker.process.pid)
+                watchdog.end_family(worker.process.pid)
         else:
             if worker in self._workers:
                 finished += self._receive(worker, answer, waiting)

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import IO
 
 from manypeaks._errors import InputError
-from manypeaks._evaluators.answers import decoded, read_answer
 from manypeaks._evaluators.outcome import Failure, last_lines
+from manypeaks._evaluators.program_output import decoded, read_answer
 from manypeaks._evaluators.worker import exit_in_words
 
 _PLACEHOLDER = re.compile(r"(?<!\$)\{([^{}]*)\}")
@@ -24,7 +24,7 @@ _KEPT_BYTES = 1 << 20
 """The answer is looked for in this much of the end of the output."""
 
 
-class Program:
+class ExternalProgram:
     """A worker's task.
 
     Placeholders, ``{x}`` for one variable or ``{}`` for all, put the point in the arguments.

@@ -12,7 +12,7 @@ from typing import Any
 
 from manypeaks._errors import Interrupted
 from manypeaks._evaluators.outcome import Task
-from manypeaks._evaluators.pool import Pool
+from manypeaks._evaluators.pool import WorkerPool
 
 _IDLE_SECONDS = 600
 """A process unused for this long is ended, as its run may have been killed."""
@@ -33,7 +33,7 @@ class _Helper:
         self.unwanted: Callable[[], bool] = bool
         self.idle_since: float | None = None
         self.dismissed = threading.Event()
-        self.pool = Pool(
+        self.pool = WorkerPool(
             request.task, 1, request.timeout, lambda: self.dismissed.is_set() or self.unwanted()
         )
         threading.Thread(target=self._end_when_unused, daemon=True).start()

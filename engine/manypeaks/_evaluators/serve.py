@@ -18,7 +18,7 @@ import cloudpickle
 
 from manypeaks._errors import InputError
 from manypeaks._evaluators.outcome import Failure, last_lines
-from manypeaks._evaluators.warden import end_family
+from manypeaks._evaluators.watchdog import end_family
 
 GREETING = b"manypeaks worker\n"
 """Answers begin after this, whatever Python printed as it started."""

@@ -16,7 +16,7 @@ from typing import IO, Any, cast
 
 from manypeaks._evaluators.outcome import Failure, last_lines
 from manypeaks._evaluators.serve import GREETING
-from manypeaks._evaluators.warden import end_family
+from manypeaks._evaluators.watchdog import end_family
 
 ENDED = object()
 """What the inbox receives from a worker after its last answer."""

@@ -1,1 +1,36 @@
 """The files that the program reads and writes."""
+
+from manypeaks._files.atomic import StrPath, check_writable, replacing
+from manypeaks._files.history import GAP, Evaluations, Extension, Restart, Sample, write_evaluations
+from manypeaks._files.journal import MAX_SAVED_BYTES, MAX_SCRATCH_BYTES, Journal, is_in_use
+from manypeaks._files.records import HEADER, Fields, Record, damaged, number, pack, read_records
+from manypeaks._files.replay_records import REPLAY_RECORDS, ReplayReader, ReplayWriter
+from manypeaks._files.table import table_text, write_table
+
+__all__ = [
+    "GAP",
+    "HEADER",
+    "MAX_SAVED_BYTES",
+    "MAX_SCRATCH_BYTES",
+    "REPLAY_RECORDS",
+    "Evaluations",
+    "Extension",
+    "Fields",
+    "Journal",
+    "Record",
+    "ReplayReader",
+    "ReplayWriter",
+    "Restart",
+    "Sample",
+    "StrPath",
+    "check_writable",
+    "damaged",
+    "is_in_use",
+    "number",
+    "pack",
+    "read_records",
+    "replacing",
+    "table_text",
+    "write_evaluations",
+    "write_table",
+]

@@ -11,7 +11,7 @@ from manypeaks._errors import InputError
 from manypeaks._files.atomic import StrPath, replacing
 from manypeaks._files.records import Fields, Record, pack
 from manypeaks._files.table import column_names, exact_texts
-from manypeaks._runs.plan import checked_budget
+from manypeaks._runs import checked_budget
 
 
 class Evaluations(NamedTuple):

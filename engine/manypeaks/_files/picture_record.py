@@ -3,7 +3,7 @@
 from typing import Any
 
 from manypeaks._files.records import Fields, number
-from manypeaks._methods.picture import (
+from manypeaks._methods import (
     Ellipsoids,
     GroupState,
     Marks,

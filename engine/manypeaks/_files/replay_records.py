@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from manypeaks._answers import Optima
 from manypeaks._arrays import Ints
 from manypeaks._files.picture_record import picture_fields, read_picture
 from manypeaks._files.records import Fields, number, pack
-from manypeaks._methods.picture import Picture
-from manypeaks._problems.box import Box
-from manypeaks._runs.changes import Changes
-from manypeaks._runs.replay import Frame, Replay
-from manypeaks._runs.snapshot import Event, Optima, Snapshot
+from manypeaks._methods import Picture
+from manypeaks._problems import Box
+from manypeaks._runs import Changes, Event, Frame, Replay, Snapshot
 
 REPLAY_RECORDS = ("optima", "frame", "events")
 

@@ -4,10 +4,10 @@ import csv
 import io
 from collections.abc import Sequence
 
+from manypeaks._answers import Optima
 from manypeaks._arrays import Floats
 from manypeaks._errors import InputError
 from manypeaks._files.atomic import StrPath, replacing
-from manypeaks._runs.snapshot import Optima
 
 _AFTER_VARIABLES = ("value", "kind", "times_found", "note")
 

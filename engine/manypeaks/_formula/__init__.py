@@ -3,7 +3,8 @@
 Nothing that a user types is ever executed as Python.
 """
 
-from manypeaks._formula.formula import Formula, parse_formula, parse_inequalities, parse_number
+from manypeaks._formula.formula import parse_formula, parse_inequalities, parse_number
 from manypeaks._formula.tree import FormulaError
+from manypeaks._formula.words import key
 
-__all__ = ["Formula", "FormulaError", "parse_formula", "parse_inequalities", "parse_number"]
+__all__ = ["FormulaError", "key", "parse_formula", "parse_inequalities", "parse_number"]

@@ -1,9 +1,8 @@
 """The ways of applying a function: f(x), sin x, sin^2(x), √x, \\frac{a}{b}, sums and products."""
 
-from __future__ import annotations
+from abc import ABC, abstractmethod
 
-from typing import TYPE_CHECKING
-
+from manypeaks._formula.cursor import Cursor
 from manypeaks._formula.functions import ANY, FUNCTIONS, REDUCTIONS
 from manypeaks._formula.tokens import CLOSERS, Token
 from manypeaks._formula.tree import (
@@ -19,13 +18,36 @@ from manypeaks._formula.tree import (
     walk,
 )
 
-if TYPE_CHECKING:
-    from manypeaks._formula.parser import Parser
-
 _SUM_ADVICE = "Write sum(x[i]^2), or sum(cos(k*x), k = 1..5)."
 
 
-def function(parser: Parser, name: Token) -> Node:
+class ExpressionReader(Cursor, ABC):
+    """What reading a call needs of the parser, since arguments are expressions in turn."""
+
+    reductions = 0
+    """How many sums and products enclose the present place."""
+    counts_from_zero = False
+
+    @abstractmethod
+    def expression(self) -> Node: ...
+
+    @abstractmethod
+    def product(self) -> Node: ...
+
+    @abstractmethod
+    def factor(self) -> Node: ...
+
+    @abstractmethod
+    def adjacent_factor(self) -> Node: ...
+
+    @abstractmethod
+    def atom(self) -> Node: ...
+
+    @abstractmethod
+    def at_value(self) -> bool: ...
+
+
+def function(parser: ExpressionReader, name: Token) -> Node:
     if name.text in REDUCTIONS:
         return _reduction(parser, name)
     exponent = None
@@ -41,7 +63,7 @@ def function(parser: Parser, name: Token) -> Node:
     return node if exponent is None else call("pow", node, exponent)
 
 
-def _bracketed(parser: Parser, name: Token) -> Node:
+def _bracketed(parser: ExpressionReader, name: Token) -> Node:
     opener = parser.take()
     arguments = [parser.expression()]
     separators = []
@@ -73,7 +95,7 @@ def _refuse_spreadsheet_meaning(operation: str, typed: str, name: Token) -> None
         raise name.error("A spreadsheet's ATAN2(x, y) is atan2(y, x) here. Write that.")
 
 
-def _unbracketed(parser: Parser, name: Token) -> Node:
+def _unbracketed(parser: ExpressionReader, name: Token) -> Node:
     """The argument of sin 2x, which runs to the next operator or function."""
     if FUNCTIONS[name.text].arguments != 1 or not parser.at_value():
         raise name.error(f"{name.text} is a function: write {name.text}(…).")
@@ -90,7 +112,7 @@ def _unbracketed(parser: Parser, name: Token) -> Node:
     return call("*", *factors)
 
 
-def notation(parser: Parser, sign: Token) -> Node:
+def notation(parser: ExpressionReader, sign: Token) -> Node:
     if sign.text in "∑∏":
         return _big_operator(parser, sign)
     if sign.text == "\\frac":
@@ -116,7 +138,7 @@ def notation(parser: Parser, sign: Token) -> Node:
     return call(operation, argument)
 
 
-def _big_operator(parser: Parser, sign: Token) -> Node:
+def _big_operator(parser: ExpressionReader, sign: Token) -> Node:
     """``\\sum_{i=1}^{n} term``, or ∑ with no limits."""
     operation = "sum" if sign.text == "∑" else "prod"
     index = ""
@@ -137,7 +159,7 @@ def _big_operator(parser: Parser, sign: Token) -> Node:
     return Reduction(sign.start, body.end, operation, body, index, limits)
 
 
-def _reduction(parser: Parser, name: Token) -> Node:
+def _reduction(parser: ExpressionReader, name: Token) -> Node:
     opener = parser.accept("(")
     if opener is None:
         raise name.error(f"{name.text} needs brackets. {_SUM_ADVICE}")
@@ -157,7 +179,7 @@ def _reduction(parser: Parser, name: Token) -> Node:
     return node
 
 
-def _with_arguments(parser: Parser, name: Token, body: Node) -> Node:
+def _with_arguments(parser: ExpressionReader, name: Token, body: Node) -> Node:
     rest: list[Node] = []
     while parser.accept(",", ";", "..", ":"):
         if not rest and (error := parser.decimal_comma(parser.place - 1)):
@@ -176,7 +198,7 @@ def _with_arguments(parser: Parser, name: Token, body: Node) -> Node:
     return Reduction(name.start, parser.last.end, name.text, body, index, (first, last))
 
 
-def _of_arguments(parser: Parser, name: Token, arguments: list[Node]) -> Node:
+def _of_arguments(parser: ExpressionReader, name: Token, arguments: list[Node]) -> Node:
     """A spreadsheet's SUM(a, b, c)."""
     first = arguments[0]
     in_fourth = {each.text for each in free_names(*arguments[3:4])}
@@ -190,7 +212,7 @@ def _of_arguments(parser: Parser, name: Token, arguments: list[Node]) -> Node:
     return call("+" if name.text == "sum" else "*", *arguments)
 
 
-def _comprehension(parser: Parser, name: Token, body: Node) -> Node:
+def _comprehension(parser: ExpressionReader, name: Token, body: Node) -> Node:
     index, word, source = parser.take(), parser.take(), parser.take()
     if index.kind != "name" or word.text != "in" or source.kind != "name":
         raise index.error("Write for i in range(n), or for v in x.")

@@ -5,7 +5,6 @@ which its index runs, so a sum over 200 variables takes as few numpy calls as on
 """
 
 import math
-import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial, reduce
@@ -14,12 +13,13 @@ from typing import Any
 import numpy as np
 
 from manypeaks._formula.columns import Columns
-from manypeaks._formula.functions import OPERATIONS, PAIRWISE, REDUCTIONS, Operation
+from manypeaks._formula.folding import folded
+from manypeaks._formula.functions import PAIRWISE, REDUCTIONS
 from manypeaks._formula.program import Instruction, Program
 from manypeaks._formula.tree import MAX_TERMS, Call, Element, Name, Node, Number, Reduction, walk
 
 _HIGHEST_MULTIPLIED_POWER = 16
-_CHAINS = {"+": (np.add, "negative", np.subtract), "*": (np.multiply, "reciprocal", np.divide)}
+_CHAINS = {"+": ("negative", "-"), "*": ("reciprocal", "/")}
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,9 @@ class _Compiler:
         arguments = [self.register_of(each, scope) for each in node.arguments]
         if node.operation == "pow":
             return self._power(arguments[0], arguments[1], node.arguments[1])
-        operation = OPERATIONS[node.operation]
         if node.operation in PAIRWISE:
-            return reduce(partial(self._apply, operation), arguments)
-        return self._apply(operation, *arguments)
+            return reduce(partial(self._apply, node.operation), arguments)
+        return self._apply(node.operation, *arguments)
 
     def _constant(self, value: Any) -> int:
         value = np.asarray(value)
@@ -80,31 +79,30 @@ class _Compiler:
             self.registers.append(value)
         return self._seen[identity]
 
-    def _apply(self, operation: Operation, *arguments: int) -> int:
+    def _apply(self, operation: str, *arguments: int) -> int:
         known = [self.registers[each] for each in arguments]
         if all(value is not None for value in known):
-            return self._constant(operation(*known))
+            return self._constant(folded(operation, *known))
         identity = (operation, arguments)
         if identity not in self._seen:
             result = self._seen[identity] = len(self.registers)
-            second, third = (*arguments[1:], None, None)[:2]
             self.registers.append(None)
-            self.instructions.append((operation, result, arguments[0], second, third))
+            self.instructions.append(Instruction(operation, result, arguments))
             self.width += self._terms
         return self._seen[identity]
 
     def _columns(self, columns: Any) -> int:
         rows = columns[..., 0] if np.ndim(columns) else columns
-        return self._apply(operator.getitem, 0, self._constant(rows))
+        return self._apply("variables", 0, self._constant(rows))
 
     def _chain(self, node: Call, scope: _Scope) -> int:
-        forward, marker, backward = _CHAINS[node.operation]
+        marker, backward = _CHAINS[node.operation]
         result = self.register_of(node.arguments[0], scope)
         for each in node.arguments[1:]:
             if isinstance(each, Call) and each.operation == marker:
                 result = self._apply(backward, result, self.register_of(each.arguments[0], scope))
             else:
-                result = self._apply(forward, result, self.register_of(each, scope))
+                result = self._apply(node.operation, result, self.register_of(each, scope))
         return result
 
     def _power(self, base: int, exponent: int, written: Node) -> int:
@@ -112,22 +110,22 @@ class _Compiler:
         if value is not None and value.ndim == 0:
             whole = float(value).is_integer() and 1 <= value <= _HIGHEST_MULTIPLIED_POWER
             if whole and self.registers[base] is not None:
-                return self._apply(np.power, base, exponent)  # 10^15 stays correctly rounded.
+                return self._apply("pow", base, exponent)
             if whole:
                 return self._multiplied(base, int(value))
             if (numerator := _numerator_over_odd(written)) is not None:
-                size = self._apply(np.power, self._apply(np.abs, base), exponent)
-                return self._apply(np.copysign, size, base) if numerator % 2 else size
+                size = self._apply("pow", self._apply("abs", base), exponent)
+                return self._apply("copysign", size, base) if numerator % 2 else size
         if base == self._constant(math.e):
-            return self._apply(np.exp, exponent)
-        return self._apply(np.power, base, exponent)
+            return self._apply("exp", exponent)
+        return self._apply("pow", base, exponent)
 
     def _multiplied(self, base: int, power: int) -> int:
         if power == 1:
             return base
         half = self._multiplied(base, power // 2)
-        square = self._apply(np.multiply, half, half)
-        return self._apply(np.multiply, square, base) if power % 2 else square
+        square = self._apply("*", half, half)
+        return self._apply("*", square, base) if power % 2 else square
 
     def _whole(self, node: Node, scope: _Scope) -> Any:
         value = self.registers[self.register_of(node, scope)]
@@ -156,14 +154,14 @@ class _Compiler:
             bound = self._constant(index.astype(np.float64))
         inner = _Scope({**scope.indices, node.index: bound}, shape, live & scope.live)
         terms = self.register_of(node.body, inner)
-        combine = REDUCTIONS[node.operation]
-        # np.where also spreads a term that does not depend on the index along the index's axis.
-        neutral = self._constant(np.float64(combine.identity))
-        terms = self._apply(np.where, self._constant(live), terms, neutral)
-        result = self._apply(partial(_in_order, combine), terms)
+        combine, identity = REDUCTIONS[node.operation]
+        # This also spreads a term that does not depend on the index along the index's axis.
+        neutral = self._constant(np.float64(identity))
+        terms = self._apply("live terms", self._constant(live), terms, neutral)
+        result = self._apply(combine, terms)
         self._terms = outer_terms
         if node.operation == "mean":
-            return self._apply(np.divide, result, self._constant(live.sum(axis=0)))
+            return self._apply("/", result, self._constant(live.sum(axis=0)))
         return result
 
     def _widest_limits(self, node: Reduction, scope: _Scope) -> tuple[int, int]:
@@ -182,11 +180,6 @@ class _Compiler:
         if not fits.any():
             raise node.error(f"This {node.operation} needs more than {len(index)} variable(s).")
         return int(index[fits][0]), int(index[fits][-1])
-
-
-def _in_order(combine: np.ufunc, terms: Any) -> Any:
-    """Unlike `reduce`, this rounds a point's result in the same way in a batch of any size."""
-    return combine.accumulate(terms)[-1]
 
 
 def _numerator_over_odd(exponent: Node) -> int | None:

@@ -77,6 +77,9 @@ class Cursor:
             f"{before.text},{after.text} has a decimal comma. {advice}.", before.start, after.end
         )
 
+    def ambiguous(self, start: int, one: str, other: str) -> FormulaError:
+        return FormulaError(f"This has two readings. Write {one} or {other}.", start, self.last.end)
+
     def unexpected(self) -> FormulaError:
         """The error for a token that follows a complete expression."""
         token = self.next

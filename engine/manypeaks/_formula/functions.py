@@ -2,6 +2,7 @@
 
 import importlib
 import math
+import operator
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -74,6 +75,11 @@ def _factorial(value: Any) -> Any:
     return _special("gamma", value + 1)
 
 
+def _in_order(combine: np.ufunc, terms: Any) -> Any:
+    """Unlike `reduce`, this rounds a point's result in the same way in a batch of any size."""
+    return combine.accumulate(terms)[-1]
+
+
 _NUMPY = "sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh exp expm1 log log2 log10"
 _NUMPY += " log1p sqrt cbrt square abs sign floor ceil trunc radians degrees"
 
@@ -104,7 +110,8 @@ FUNCTIONS |= {
     "or": Function(_or, ANY),
 }
 
-REDUCTIONS = {"sum": np.add, "prod": np.multiply, "mean": np.add}
+REDUCTIONS = {"sum": ("sum", 0.0), "prod": ("prod", 1.0), "mean": ("sum", 0.0)}
+"""The operation that combines the terms, and the term that changes nothing."""
 
 ALIASES = {"arc" + name[1:]: name for name in FUNCTIONS if name[0] == "a" and name[1:] in FUNCTIONS}
 ALIASES |= {
@@ -140,6 +147,9 @@ COMPARISONS = {
 OPERATIONS: dict[str, Operation] = {name: each.compute for name, each in FUNCTIONS.items()}
 OPERATIONS |= {sign: partial(_compare, test) for sign, test in COMPARISONS.items()}
 OPERATIONS |= {"negative": np.negative, "log to base": _log_to_base, "either": np.fmin}
+OPERATIONS |= {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+OPERATIONS |= {"copysign": np.copysign, "variables": operator.getitem, "live terms": np.where}
+OPERATIONS |= {"sum": partial(_in_order, np.add), "prod": partial(_in_order, np.multiply)}
 PAIRWISE = {"either", *(name for name, each in FUNCTIONS.items() if each.arguments == ANY)}
 
 CONSTANTS = {"pi": math.pi, "inf": math.inf, "nan": math.nan}

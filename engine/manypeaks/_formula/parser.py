@@ -3,21 +3,17 @@
 import re
 
 from manypeaks._formula import calls
-from manypeaks._formula.cursor import Cursor
 from manypeaks._formula.functions import COMPARISONS
 from manypeaks._formula.tokens import CLOSERS, Token
-from manypeaks._formula.tree import Call, Element, FormulaError, Name, Node, Number, call
+from manypeaks._formula.tree import Call, Element, Name, Node, Number, call
 
 _OPENERS = ("(", "[", "{", "√", "∛", "∑", "∏", "\\frac")
 _INDEXED_NAME = re.compile(r"(.+)_([ijk])|(x)([ij])")
 
 
-class Parser(Cursor):
+class Parser(calls.ExpressionReader):
     def __init__(self, text: str, tokens: list[Token]) -> None:
         super().__init__(text, tokens)
-        self.reductions = 0
-        """How many sums and products enclose the present place."""
-        self.counts_from_zero = False
         self._in_bars = False
         self._bars_left = sum(token.text == "|" for token in tokens)
 
@@ -99,9 +95,6 @@ class Parser(Cursor):
                 advice = "Join the two numbers, or put an operator between them."
             raise token.error(f"An operator is missing before {token.text}. {advice}")
         return self.factor()
-
-    def ambiguous(self, start: int, one: str, other: str) -> FormulaError:
-        return FormulaError(f"This has two readings. Write {one} or {other}.", start, self.last.end)
 
     def factor(self) -> Node:
         """A signed power: -x^2 is -(x^2), and a^b^c is a^(b^c)."""

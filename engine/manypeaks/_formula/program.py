@@ -1,17 +1,22 @@
 """A compiled formula: a flat list of numpy calls on whole columns."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._formula.functions import Operation
+from manypeaks._formula.functions import OPERATIONS, Operation
 
 _NUMBERS_AT_ONCE = 4_000_000
 
-Instruction = tuple[Operation, int, int, int | None, int | None]
-"""The operation, the register for its result, and those of its one to three arguments."""
+
+class Instruction(NamedTuple):
+    operation: str
+    result: int
+    arguments: tuple[int, ...]
+    """The registers of its one to three arguments."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +38,19 @@ class Program:
                 self._run(points[start : start + rows], results[start : start + rows])
         return results[:, 0] if len(self.outputs) == 1 else results
 
+    @cached_property
+    def _calls(self) -> list[tuple[Operation, int, int, int | None, int | None]]:
+        """The instructions in the form that is quickest to run."""
+        calls = []
+        for operation, result, (first, *others) in self.instructions:
+            second, third = (*others, None, None)[:2]
+            calls.append((OPERATIONS[operation], result, first, second, third))
+        return calls
+
     def _run(self, points: Floats, results: Floats) -> None:
         held = self.registers.copy()
         held[0] = np.ascontiguousarray(points.T, dtype=np.float64)
-        for operation, result, first, second, third in self.instructions:
+        for operation, result, first, second, third in self._calls:
             if second is None:
                 held[result] = operation(held[first])
             elif third is None:

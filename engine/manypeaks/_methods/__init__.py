@@ -1,1 +1,36 @@
 """The optimisers. Each asks for points in the unit cube and is told values to minimise."""
+
+from manypeaks._methods.base import Candidates, Method, Task
+from manypeaks._methods.fixed import OnlyPoint
+from manypeaks._methods.picture import (
+    Ellipsoids,
+    GroupState,
+    Marks,
+    ObjectivePlane,
+    Picture,
+    Points,
+    Territories,
+)
+from manypeaks._methods.registry import DEFAULT_METHOD, METHODS, load_method, method_name
+from manypeaks._methods.settings import Setting, Value, describe_settings
+
+__all__ = [
+    "DEFAULT_METHOD",
+    "METHODS",
+    "Candidates",
+    "Ellipsoids",
+    "GroupState",
+    "Marks",
+    "Method",
+    "ObjectivePlane",
+    "OnlyPoint",
+    "Picture",
+    "Points",
+    "Setting",
+    "Task",
+    "Territories",
+    "Value",
+    "describe_settings",
+    "load_method",
+    "method_name",
+]

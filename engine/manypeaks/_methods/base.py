@@ -1,25 +1,18 @@
 """What a method is given, and what it must provide."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from manypeaks._arrays import Floats, Ints
-from manypeaks._methods.local.region import Region
+from manypeaks._ask_tell import Steps
+from manypeaks._local import Region
 from manypeaks._methods.picture import Picture
 
-UNUSABLE = 1e300
-"""Values from here up are no optimum: excluded points, ordered by how far they break the
-constraints, and then undefined ones, which are infinite. A method is never told NaN or -inf."""
-
-Answer = TypeVar("Answer")
 Settings = TypeVar("Settings")
-
-Steps = Generator[Floats, Floats, Answer]
-"""``values = yield points``: (S, D) C-ordered points of the unit cube for (S,) values."""
 
 
 @dataclass

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from manypeaks._methods.base import Candidates, Method, Steps
+from manypeaks._ask_tell import Steps
+from manypeaks._methods.base import Candidates, Method
 from manypeaks._methods.picture import Picture
 
 

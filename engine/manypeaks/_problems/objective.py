@@ -3,7 +3,7 @@
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._methods.base import UNUSABLE
+from manypeaks._ask_tell import UNUSABLE
 from manypeaks._problems.problem import Problem
 
 

@@ -7,8 +7,8 @@ from typing import Literal, get_args
 import numpy as np
 
 from manypeaks._arrays import Floats
+from manypeaks._ask_tell import UNUSABLE
 from manypeaks._errors import InputError
-from manypeaks._methods.base import UNUSABLE
 from manypeaks._problems.box import Box
 
 Goal = Literal["min", "max", "roots"]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from manypeaks._answers import Optima
 from manypeaks._arrays import Ints
-from manypeaks._runs.snapshot import Optima
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from manypeaks._answers import Optima
 from manypeaks._arrays import Ints
-from manypeaks._problems.box import Box
+from manypeaks._problems import Box
 from manypeaks._runs.changes import same_places
-from manypeaks._runs.snapshot import Optima
 
 _NUDGE = 0.005
 """An optimum that appears within this fraction of each range of a vanished one is that one."""

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from manypeaks._errors import InputError
 from manypeaks._limits import MAX_BUDGET
-from manypeaks._methods.registry import DEFAULT_METHOD, method_name
+from manypeaks._methods import DEFAULT_METHOD, method_name
 
 Keep = Literal["global", "all"]
 

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from manypeaks._answers import Optima
 from manypeaks._arrays import Bools, Floats, Ints
-from manypeaks._methods.picture import Picture
-from manypeaks._problems.box import Box
+from manypeaks._methods import Picture
+from manypeaks._problems import Box
 from manypeaks._runs.changes import Changes
 from manypeaks._runs.discovery import Discoveries
-from manypeaks._runs.snapshot import Event, Optima, Snapshot
+from manypeaks._runs.snapshot import Event, Snapshot
 
 MAX_BYTES = 200_000_000
 MAX_FRAMES = 10_000

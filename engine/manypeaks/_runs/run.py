@@ -5,19 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from manypeaks._answers import Answer, Optima, ValueScale
 from manypeaks._arrays import Floats
-from manypeaks._methods.base import Steps, Task
-from manypeaks._methods.fixed import OnlyPoint
-from manypeaks._methods.local.region import ConstrainedRegion, clipped
-from manypeaks._methods.picture import Picture
-from manypeaks._methods.registry import load_method
-from manypeaks._methods.settings import read_settings
-from manypeaks._problems.objective import Objective
-from manypeaks._problems.problem import Problem
-from manypeaks._runs.answer import Answer
+from manypeaks._ask_tell import Steps
+from manypeaks._local import ConstrainedRegion, clipped
+from manypeaks._methods import OnlyPoint, Picture, Task, load_method
+from manypeaks._problems import Objective, Problem
+from manypeaks._runs.options import read_settings
 from manypeaks._runs.plan import Plan, checked_budget
-from manypeaks._runs.snapshot import Event, Optima, Snapshot
-from manypeaks._runs.yardstick import Yardstick
+from manypeaks._runs.snapshot import Event, Snapshot
 
 _LEAST_RESERVE, _MOST_RESERVE = 0.02, 0.3
 """The share of the budget that is kept for the clean-up."""
@@ -73,12 +69,12 @@ class Run:
         self.message = ""
         self._open_ended = plan.budget is None
         self._objective = Objective(problem)
-        self._yardstick = Yardstick()
+        self._value_scale = ValueScale()
         self._events: deque[Event] = deque(maxlen=200)
         self._task = Task(
             problem.box.spans,
             self.budget,
-            self._yardstick.tolerance if plan.tol is None else plan.tol,
+            self._value_scale.tolerance if plan.tol is None else plan.tol,
             np.random.default_rng(rng),
             plan.keep == "all" and problem.goal != "roots",
             spent=spent,
@@ -87,7 +83,14 @@ class Run:
         if problem.constraints and dimension:
             self._task.region = ConstrainedRegion(dimension, self._objective.excesses)
         self._method = (kind if dimension else OnlyPoint)(self._task, settings)
-        self._answer = Answer(self._method, plan, self._objective, self._yardstick)
+        self._answer = Answer(
+            self._method,
+            self._objective,
+            self._value_scale,
+            keep_all=plan.keep == "all",
+            tol=plan.tol,
+            clean_up=plan.clean_up,
+        )
         self._search = _Asker(self._searching(known))
         self._cleanup: _Asker | None = None
         self._cleanup_steps = 0
@@ -111,7 +114,7 @@ class Run:
 
     @property
     def best(self) -> float:
-        return float(self.problem.shown(np.array([self._yardstick.best_value]))[0])
+        return float(self.problem.shown(np.array([self._value_scale.best_value]))[0])
 
     @property
     def finished(self) -> bool:
@@ -199,7 +202,7 @@ class Run:
                 return self._end_search(self._method.settled)
             if not self._search_may_spend(len(asked)):
                 room = self._limit - self._task.spent
-                if room > 0 and (self._yardstick.best_point is None or not self.plan.clean_up):
+                if room > 0 and (self._value_scale.best_point is None or not self.plan.clean_up):
                     self._evaluate(asked[:room])  # Part of a batch still gives a best point.
                 return self._end_search(_BUDGET_SPENT)
             self._search.tell(self._evaluate(asked))
@@ -237,10 +240,10 @@ class Run:
     def _evaluate(self, points: Floats) -> Floats:
         values = self._objective(points)
         self._task.spent += len(values)
-        if self._yardstick.see(points, values):
-            self._task.scale = self._yardstick.scale
+        if self._value_scale.see(points, values):
+            self._task.scale = self._value_scale.scale
             if self.plan.tol is None:
-                self._task.tolerance = self._yardstick.tolerance
+                self._task.tolerance = self._value_scale.tolerance
         return values
 
     def _end(self, reason: str) -> None:

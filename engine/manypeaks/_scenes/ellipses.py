@@ -3,7 +3,7 @@
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._methods.picture import Ellipsoids
+from manypeaks._methods import Ellipsoids
 
 
 def spreads(ellipsoids: Ellipsoids, axes: tuple[int, ...]) -> Floats:

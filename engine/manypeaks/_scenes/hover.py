@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._methods.picture import GroupState
+from manypeaks._methods import GroupState
 from manypeaks._scenes.landscape import height_name
 from manypeaks._scenes.scales import number_text
+from manypeaks._scenes.scene import Scene
 from manypeaks._scenes.shapes import Role, Shape
-from manypeaks._scenes.stage import Stage
 
 _REACH = 9.0
 _OPTIMA = (Role.GLOBAL, Role.ROOT, Role.LOCAL)
@@ -75,36 +75,36 @@ def _enclosing_sizes(offsets: Floats) -> Floats:
     return np.where(np.isnan(starts[:, 0]), np.nan, sizes)
 
 
-def describe(found: Hit, stage: Stage) -> list[str]:
+def describe(found: Hit, scene: Scene) -> list[str]:
     """A heading, then a line for each fact."""
     shape, point = found
     if found.row is not None:
-        return _optimum(found.row, stage)
+        return _optimum(found.row, scene)
     lines = [shape.layer]
-    if shape.groups is not None and (state := stage.picture.states.get(int(shape.groups[point]))):
-        lines = _group(state, stage)
+    if shape.groups is not None and (state := scene.picture.states.get(int(shape.groups[point]))):
+        lines = _group(state, scene)
     if shape.heights is not None:
         value = number_text(shape.heights[point], 7)
-        lines.append(f"{height_name(stage.problem)} of this point: {value}")
+        lines.append(f"{height_name(scene.problem)} of this point: {value}")
     return lines
 
 
-def _optimum(row: int, stage: Stage) -> list[str]:
-    optima, names = stage.optima, stage.problem.box.names
+def _optimum(row: int, scene: Scene) -> list[str]:
+    optima, names = scene.optima, scene.problem.box.names
     kind = "Root" if optima.kinds[row] == "root" else f"{optima.kinds[row].capitalize()} optimum"
     lines = [f"{kind}, rank {row + 1:,}"]
-    lines.append(f"{height_name(stage.problem)}: {number_text(optima.values[row], 10)}")
+    lines.append(f"{height_name(scene.problem)}: {number_text(optima.values[row], 10)}")
     pairs = zip(names[:_MOST_NAMED], optima.points[row], strict=False)
     lines += [f"{name} = {number_text(value, 8)}" for name, value in pairs]
     lines += ["…"] * (len(names) > _MOST_NAMED)
     return [*lines, optima.notes[row]] if optima.notes[row] else lines
 
 
-def _group(state: GroupState, stage: Stage) -> list[str]:
+def _group(state: GroupState, scene: Scene) -> list[str]:
     lines = [state.name[:1].upper() + state.name[1:]]
     if state.best is not None:
-        best = stage.problem.shown(np.array([state.best]))[0]
-        lines.append(f"best {height_name(stage.problem)}: {number_text(best, 7)}")
+        best = scene.problem.shown(np.array([state.best]))[0]
+        lines.append(f"best {height_name(scene.problem)}: {number_text(best, 7)}")
     for name, length in (("step size", state.step), ("radius", state.radius)):
         if length is not None:
             lines.append(f"{name}: {number_text(100 * length, 3)}% of the range")

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._problems.problem import Problem
+from manypeaks._problems import Problem
 from manypeaks._scenes.contours import Tracer
-from manypeaks._scenes.sampling import Survey
+from manypeaks._scenes.sampling import LandscapeRequest
 from manypeaks._scenes.scales import (
     LARGEST,
     UNIT,
@@ -26,7 +26,7 @@ _TALL = (-1.0, 2.0)
 
 @dataclass(frozen=True, eq=False)
 class Landscape:
-    survey: Survey
+    request: LandscapeRequest
     relief: Floats
     """The heights on the grid as positions on the scale; NaN where there are none."""
     scale: Scale = UNIT
@@ -39,10 +39,12 @@ def height_name(problem: Problem) -> str:
     return "residual" if problem.goal == "roots" else "value"
 
 
-def landscape_of(survey: Survey, abandoned: Callable[[], bool] = lambda: False) -> Landscape:
-    problem = survey.problem
+def landscape_of(
+    request: LandscapeRequest, abandoned: Callable[[], bool] = lambda: False
+) -> Landscape:
+    problem = request.problem
     with np.errstate(all="ignore"):
-        heights = survey.heights(abandoned)
+        heights = request.heights(abandoned)
         heights = np.where(np.isfinite(heights), np.clip(heights, -LARGEST, LARGEST), np.nan)
         known = heights[~np.isnan(heights)]
         bar, remark, telling = None, _remark(known, problem), _off_the_plain(known, problem)
@@ -51,21 +53,21 @@ def landscape_of(survey: Survey, abandoned: Callable[[], bool] = lambda: False) 
             roots = problem.goal == "roots"
             shown = np.append(known, 0.0) if roots else known
             scale = Scale.fitting(shown, crowd=0.02 * (not plain), centre=0.0 if roots else None)
-            shapes = _curve(scale.position(heights), survey.extent)
+            shapes = _curve(scale.position(heights), request.extent)
             if roots:
                 zero = scale.position(np.zeros(1))[0]
                 shapes.insert(0, strokes(Role.RULE, np.array([[[0, zero], [1, zero]]])))
         else:
             scale = Scale.fitting(known, crowd=0.2 * (not plain))
-            shapes, bar = _contours(heights, telling, survey) if len(known) else ([], None)
+            shapes, bar = _contours(heights, telling, request) if len(known) else ([], None)
         if not problem.costly and len(known) < heights.size:
-            shapes.append(_where_positive(Role.UNDEFINED, np.isnan(heights) - 0.01, survey.extent))
+            shapes.append(_where_positive(Role.UNDEFINED, np.isnan(heights) - 0.01, request.extent))
         if problem.constraints:
-            excess = survey.sample(
+            excess = request.sample(
                 lambda points: problem.excesses(points).max(axis=1), len(heights), abandoned
             )
-            shapes.append(_where_positive(Role.EXCLUDED, excess, survey.extent))
-        return Landscape(survey, scale.position(heights), scale, present(shapes), bar, remark)
+            shapes.append(_where_positive(Role.EXCLUDED, excess, request.extent))
+        return Landscape(request, scale.position(heights), scale, present(shapes), bar, remark)
 
 
 def _off_the_plain(known: Floats, problem: Problem) -> Floats:
@@ -86,11 +88,11 @@ def _remark(known: Floats, problem: Problem) -> str:
 
 
 def _contours(
-    heights: Floats, known: Floats, survey: Survey
+    heights: Floats, known: Floats, request: LandscapeRequest
 ) -> tuple[list[Shape], ColourBar | None]:
-    best_is_high = survey.problem.goal == "max"
+    best_is_high = request.problem.goal == "max"
     levels = contour_levels(known, best_is_high)
-    tracer = Tracer(heights, survey.extent)
+    tracer = Tracer(heights, request.extent)
     if len(levels) == 2:
         return [Shape(Role.BAND, tracer.between(-np.inf, np.inf), tone=0.25)], None
     lines = np.concatenate([tracer.lines(level) for level in levels[1:-1]])
@@ -105,7 +107,7 @@ def _contours(
         Shape(Role.BAND, tracer.between(edges[band], edges[band + 1]), tone=tone)
         for band, tone in enumerate(tones)
     ]
-    bar = ColourBar(height_name(survey.problem), level_labels(levels), tuple(tones))
+    bar = ColourBar(height_name(request.problem), level_labels(levels), tuple(tones))
     return [*shapes, Shape(Role.CONTOUR, lines)], bar
 
 

@@ -3,15 +3,15 @@
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._methods.picture import Ellipsoids, Territories
+from manypeaks._methods import Ellipsoids, Territories
 from manypeaks._scenes.cut import Cut
 from manypeaks._scenes.ellipses import outlines, spreads
 from manypeaks._scenes.landscape import Landscape, height_name
-from manypeaks._scenes.sampling import Survey
+from manypeaks._scenes.landscape_worker import LandscapeWorker
+from manypeaks._scenes.sampling import LandscapeRequest
 from manypeaks._scenes.scales import Axis, number_text, rounded
+from manypeaks._scenes.scene import Scene
 from manypeaks._scenes.shapes import Chart, Extent, Role, Shape, present, strokes
-from manypeaks._scenes.stage import Stage
-from manypeaks._scenes.surveyor import Surveyor
 from manypeaks._scenes.symbols import symbol_shapes
 from manypeaks._scenes.territories import territory_shapes
 
@@ -23,35 +23,35 @@ class MapMaker:
     """Makes the chart of each moment, and keeps what does not change from one to the next."""
 
     def __init__(self) -> None:
-        self.surveyor = Surveyor()
+        self.worker = LandscapeWorker()
         self.landscape: Landscape | None = None
         """The landscape in the last chart."""
         self._cut: Cut | None = None
         self._regions: tuple[Shape, ...] = ()
         self._regions_key: object = None
 
-    def chart(self, stage: Stage, extent: Extent, follow: bool = True) -> Chart:
+    def chart(self, scene: Scene, extent: Extent, follow: bool = True) -> Chart:
         """`follow` lets the landscape move to the moment's slice and evaluated points."""
         if follow or self._cut is None:
-            self._cut = stage.cut(self._cut)
-            evaluated = stage.evaluated if stage.problem.costly else None
-            self.surveyor.ask(Survey(stage.problem, self._cut, extent, evaluated))
-        self.landscape = landscape = self.surveyor.latest
-        cut = landscape.survey.cut if landscape else self._cut
+            self._cut = scene.cut(self._cut)
+            evaluated = scene.evaluated if scene.problem.costly else None
+            self.worker.ask(LandscapeRequest(scene.problem, self._cut, extent, evaluated))
+        self.landscape = landscape = self.worker.latest
+        cut = landscape.request.cut if landscape else self._cut
         ground = landscape.shapes if landscape else ()
-        regions = self._territories(stage.picture.territories, cut, extent)
-        caption = _caption(stage, cut, landscape)
-        across, symbols = stage.axis(cut.axes[0]), symbol_shapes(stage, cut.axes)
+        regions = self._territories(scene.picture.territories, cut, extent)
+        caption = _caption(scene, cut, landscape)
+        across, symbols = scene.axis(cut.axes[0]), symbol_shapes(scene, cut.axes)
         if len(cut.axes) == 2:
-            figures = _ellipses(stage.picture.ellipsoids, cut) + symbols
-            up, bar = stage.axis(cut.axes[1]), landscape.bar if landscape else None
+            figures = _ellipses(scene.picture.ellipsoids, cut) + symbols
+            up, bar = scene.axis(cut.axes[1]), landscape.bar if landscape else None
             return Chart(caption, across, up, ground, regions, figures, bar=bar, aspect=1.0)
         if landscape is None:
-            up = Axis(height_name(stage.problem), fixed=())
+            up = Axis(height_name(scene.problem), fixed=())
             return Chart(caption, across, up, home=_CURVE_HOME, zooms=(True, False))
-        figures = _intervals(stage.picture.ellipsoids, landscape)
+        figures = _intervals(scene.picture.ellipsoids, landscape)
         figures += tuple(_on_curve(shape, landscape) for shape in symbols)
-        up = Axis(height_name(stage.problem), landscape.scale)
+        up = Axis(height_name(scene.problem), landscape.scale)
         return Chart(
             caption, across, up, ground, regions, figures, home=_CURVE_HOME, zooms=(True, False)
         )
@@ -80,14 +80,14 @@ def _ellipses(ellipsoids: Ellipsoids | None, cut: Cut) -> tuple[Shape, ...]:
 
 
 def _curve_height(places: Floats, landscape: Landscape) -> Floats:
-    across = landscape.survey.extent.grid(len(landscape.relief))[0]
+    across = landscape.request.extent.grid(len(landscape.relief))[0]
     return np.asarray(np.nan_to_num(np.interp(places, across, landscape.relief), nan=-0.02))
 
 
 def _on_curve(shape: Shape, landscape: Landscape) -> Shape:
     places = shape.points[:, 0]
     up = _curve_height(places, landscape)
-    if shape.heights is not None and landscape.survey.problem.goal != "roots":
+    if shape.heights is not None and landscape.request.problem.goal != "roots":
         exact = np.clip(landscape.scale.position(shape.heights), -0.03, 1.03)
         up = np.where(np.isnan(exact), up, exact)
     return shape.at(np.column_stack([places, up]))
@@ -103,16 +103,16 @@ def _intervals(ellipsoids: Ellipsoids | None, landscape: Landscape) -> tuple[Sha
     return present([strokes(Role.NICHE, np.stack([across, up], axis=2), ellipsoids.groups)])
 
 
-def _caption(stage: Stage, cut: Cut, landscape: Landscape | None) -> str:
+def _caption(scene: Scene, cut: Cut, landscape: Landscape | None) -> str:
     parts = []
-    if stage.problem.costly:
-        count = 0 if stage.evaluated is None else len(stage.evaluated.heights)
+    if scene.problem.costly:
+        count = 0 if scene.evaluated is None else len(scene.evaluated.heights)
         if not count:
             return "The landscape will be drawn from the points that the search evaluates."
         source = f"Estimated from {count:,} evaluated point{'s' * (count > 1)}"
         parts.append(f"{source}: the best over all other variables." if cut.others else source)
     elif cut.others:
-        box = stage.problem.box
+        box = scene.problem.box
         anchor = box.to_user(np.array([cut.anchor]))[0, box.free]
         fixed = [
             f"{box.free_names[axis]} = {number_text(rounded(anchor[axis], box.spans[axis] / 2000))}"

@@ -7,21 +7,21 @@ import numpy as np
 from manypeaks._arrays import Floats, Ints
 from manypeaks._scenes.landscape import height_name
 from manypeaks._scenes.scales import Axis, number_text
+from manypeaks._scenes.scene import Scene
 from manypeaks._scenes.shapes import Chart, Extent, Label, Role, Shape, present, strokes
-from manypeaks._scenes.stage import Stage
 
 _MOST_SEGMENTS = 3000
 
 
-def parallel_chart(stage: Stage) -> Chart:
-    optima, box, count = stage.optima, stage.problem.box, len(stage.optima)
+def parallel_chart(scene: Scene) -> Chart:
+    optima, box, count = scene.optima, scene.problem.box, len(scene.optima)
     if not count:
         return Chart(excuse="Each optimum will be a line here, across one axis for each variable.")
     names, ranges = list(box.free_names), [box.bounds[free][1:] for free in box.free]
     low, high = float(optima.values.min()), float(optima.values.max())
-    with_values = stage.leading < count and high > low  # Global optima differ only by rounding.
+    with_values = scene.leading < count and high > low  # Global optima differ only by rounding.
     if with_values:
-        names.append(height_name(stage.problem))
+        names.append(height_name(scene.problem))
         ranges.append((low, high))
     columns = (np.arange(len(names)) + 0.5) / len(names)
     most = max(_MOST_SEGMENTS // len(names), 50)
@@ -36,13 +36,13 @@ def parallel_chart(stage: Stage) -> Chart:
         shape = strokes(role, np.stack([np.broadcast_to(across, up.shape), up], axis=2))
         return replace(shape, rows=np.repeat(rows, len(across) + 1), faint=len(rows) > 150)
 
-    best = Role.ROOT_LINE if stage.problem.goal == "roots" else Role.GLOBAL_LINE
-    leading = _spread(np.arange(stage.leading), most)
-    local = _spread(np.arange(stage.leading, count), most)
+    best = Role.ROOT_LINE if scene.problem.goal == "roots" else Role.GLOBAL_LINE
+    leading = _spread(np.arange(scene.leading), most)
+    local = _spread(np.arange(scene.leading, count), most)
     rules = np.stack([np.column_stack([columns, np.full(len(names), y)]) for y in (0, 1)], axis=1)
     uprights = replace(strokes(Role.RULE, rules), faint=len(names) > 20)
     figures = [lines(Role.LOCAL_LINE, local), lines(best, leading), uprights]
-    figures.append(lines(Role.SELECTED_LINE, _spread(stage.selected, most)))
+    figures.append(lines(Role.SELECTED_LINE, _spread(scene.selected, most)))
     labels = [
         Label(number_text(bound, 4 if ends[1] - ends[0] > abs(bound) / 50 else 12), (x, y), (0, up))
         for x, ends in zip(columns.tolist(), ranges, strict=True)

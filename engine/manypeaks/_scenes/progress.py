@@ -3,27 +3,27 @@
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._runs.replay import Progress
+from manypeaks._runs import Progress
 from manypeaks._scenes.landscape import height_name
 from manypeaks._scenes.scales import Axis, Scale, number_text
+from manypeaks._scenes.scene import Scene
 from manypeaks._scenes.shapes import Chart, Extent, Label, Role, Shape, present, strokes
-from manypeaks._scenes.stage import Stage
 
 _PANEL_HEIGHT = 0.235
 _PANEL_STARTS = (0.69, 0.345, 0.0)
 
 
-def progress_chart(stage: Stage, progress: Progress | None) -> Chart:
+def progress_chart(scene: Scene, progress: Progress | None) -> Chart:
     if progress is None or not len(progress.evaluations):
         return Chart(excuse="Run a search to see its optima, best value and niches over time.")
     end = max(float(progress.evaluations[-1]), 1.0)
-    now = stage.snapshot.evaluations if stage.snapshot else end
+    now = scene.snapshot.evaluations if scene.snapshot else end
     shown = max(int(np.searchsorted(progress.evaluations, now, side="right")) - 1, 0)
-    found = "Roots found" if stage.problem.goal == "roots" else "Optima found"
+    found = "Roots found" if scene.problem.goal == "roots" else "Optima found"
     series = (progress.optima, progress.best, progress.niches)
     axes = (
         _counting(found, progress.optima),
-        Axis(f"Best {height_name(stage.problem)}", _converging(progress.best)),
+        Axis(f"Best {height_name(scene.problem)}", _converging(progress.best)),
         _counting("Niches searching", progress.niches),
     )
     figures, labels, panels = [], [], []

@@ -8,7 +8,7 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._errors import Interrupted
-from manypeaks._problems.problem import Problem
+from manypeaks._problems import Problem
 from manypeaks._scenes.cut import Cut, lattice
 from manypeaks._scenes.shapes import Extent
 
@@ -27,7 +27,7 @@ class Evaluated:
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class LandscapeRequest:
     """What a landscape is to show."""
 
     problem: Problem

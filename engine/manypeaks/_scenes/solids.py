@@ -10,8 +10,8 @@ import numpy as np
 from manypeaks._arrays import Floats
 from manypeaks._scenes.ellipses import facing_rings, outlines, spreads
 from manypeaks._scenes.scales import Axis, Tick
+from manypeaks._scenes.scene import Scene
 from manypeaks._scenes.shapes import Chart, Label, Role, Shape, present, strokes
-from manypeaks._scenes.stage import Stage
 from manypeaks._scenes.symbols import symbol_shapes
 
 _DIAGONAL = math.sqrt(2)
@@ -117,19 +117,19 @@ def room(
     return shapes, tuple(labels)
 
 
-def space_chart(stage: Stage, camera: Camera, ticks_of: Ticker) -> Chart:
-    if stage.dimension < 3:
+def space_chart(scene: Scene, camera: Camera, ticks_of: Ticker) -> Chart:
+    if scene.dimension < 3:
         return Chart(excuse="The search space view needs at least three variables.")
-    axes = stage.shown_axes(3)
-    ground, labels = room(camera, tuple(stage.axis(axis) for axis in axes), ticks_of)
+    axes = scene.shown_axes(3)
+    ground, labels = room(camera, tuple(scene.axis(axis) for axis in axes), ticks_of)
     figures = []
-    symbols = symbol_shapes(stage, axes)
+    symbols = symbol_shapes(scene, axes)
     for shape in symbols:
         if shape.role in (Role.GLOBAL, Role.ROOT, Role.SELECTED) and len(shape.points) <= 40:
             stems = np.stack([shape.points, shape.points * [1, 1, 0]], axis=1)
             stem = strokes(Role.RULE, camera.project(stems))
             figures.append(replace(stem, name=shape.layer, faint=True))
-    if (ellipsoids := stage.picture.ellipsoids) is not None and len(ellipsoids.groups):
+    if (ellipsoids := scene.picture.ellipsoids) is not None and len(ellipsoids.groups):
         centres, spread = ellipsoids.centres[:, axes], spreads(ellipsoids, axes)
         flat = camera.matrix[:2]
         shadows = outlines(camera.project(centres), flat @ spread @ flat.T)
@@ -140,7 +140,7 @@ def space_chart(stage: Stage, camera: Camera, ticks_of: Ticker) -> Chart:
     for shape in symbols:
         far_first = np.argsort(shape.points @ camera.sight)
         figures.append(shape.at(camera.project(shape.points), far_first))
-    caption = f"Projected on three of the {stage.dimension} variables" * (stage.dimension > 3)
+    caption = f"Projected on three of the {scene.dimension} variables" * (scene.dimension > 3)
     return Chart(
         caption, ground=ground, figures=present(figures), labels=labels, aspect=camera.aspect
     )

@@ -52,7 +52,7 @@ def surface_chart(flat: Chart, landscape: Landscape, camera: Camera, ticks_of: T
     """The map's ground becomes the skin of the mesh, and all else is laid on top."""
     assert flat.across is not None
     assert flat.up is not None
-    heights = Axis(height_name(landscape.survey.problem), landscape.scale)
+    heights = Axis(height_name(landscape.request.problem), landscape.scale)
     ground, labels = room(camera, (flat.across, flat.up, heights), ticks_of)
     figures = [part for shape in flat.figures for part in _draped(shape, landscape, camera)]
     return Chart(

@@ -3,16 +3,16 @@
 import numpy as np
 
 from manypeaks._arrays import Floats, Ints
-from manypeaks._methods.picture import Points
+from manypeaks._methods import Points
+from manypeaks._scenes.scene import Scene
 from manypeaks._scenes.shapes import Role, Shape, present
-from manypeaks._scenes.stage import Stage
 
 _MOST_EVALUATED = 3000
 
 
-def symbol_shapes(stage: Stage, axes: tuple[int, ...]) -> tuple[Shape, ...]:
+def symbol_shapes(scene: Scene, axes: tuple[int, ...]) -> tuple[Shape, ...]:
     """In the order of painting, with one coordinate of the unit cube for each axis."""
-    problem, picture, optima = stage.problem, stage.picture, stage.optima
+    problem, picture, optima = scene.problem, scene.picture, scene.optima
     columns = problem.box.free[list(axes)]
     low, spans = problem.box.low[columns], problem.box.spans[list(axes)]
 
@@ -29,9 +29,9 @@ def symbol_shapes(stage: Stage, axes: tuple[int, ...]) -> tuple[Shape, ...]:
         return Shape(role, unit(optima.points[rows]), rows=rows, heights=optima.values[rows])
 
     shapes = []
-    if stage.evaluated is not None and problem.costly:
-        every = len(stage.evaluated.heights) // _MOST_EVALUATED + 1
-        places, heights = unit(stage.evaluated.points[::every]), stage.evaluated.heights[::every]
+    if scene.evaluated is not None and problem.costly:
+        every = len(scene.evaluated.heights) // _MOST_EVALUATED + 1
+        places, heights = unit(scene.evaluated.points[::every]), scene.evaluated.heights[::every]
         failed = np.isnan(heights)
         shapes.append(Shape(Role.EVALUATED, places[~failed], heights=heights[~failed]))
         shapes.append(Shape(Role.FAILED, places[failed]))
@@ -44,9 +44,9 @@ def symbol_shapes(stage: Stage, axes: tuple[int, ...]) -> tuple[Shape, ...]:
         name = marks.label[:1].upper() + marks.label[1:]
         shapes.append(Shape(Role.MARK, marks.positions[:, axes], heights=shown, name=name))
     shapes += grouped(Role.LEADER, picture.leaders)
-    shapes.append(found(Role.LOCAL, np.arange(stage.leading, len(optima))))
-    if stage.known is not None and len(stage.known):
-        shapes.append(Shape(Role.KNOWN, unit(stage.known)))
+    shapes.append(found(Role.LOCAL, np.arange(scene.leading, len(optima))))
+    if scene.known is not None and len(scene.known):
+        shapes.append(Shape(Role.KNOWN, unit(scene.known)))
     best = Role.ROOT if problem.goal == "roots" else Role.GLOBAL
-    shapes += [found(best, np.arange(stage.leading)), found(Role.SELECTED, stage.selected)]
+    shapes += [found(best, np.arange(scene.leading)), found(Role.SELECTED, scene.selected)]
     return present(shapes)

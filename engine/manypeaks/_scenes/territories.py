@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from manypeaks._arrays import Floats, Ints
-from manypeaks._methods.picture import Territories
+from manypeaks._methods import Territories
 from manypeaks._scenes.contours import Tracer
 from manypeaks._scenes.cut import Cut, lattice
 from manypeaks._scenes.shapes import WHOLE, Extent, Role, Shape, present

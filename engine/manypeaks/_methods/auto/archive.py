@@ -1,24 +1,10 @@
 """Every optimum that any search has reached, good or poor."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from manypeaks._arrays import Floats, Ints
+from manypeaks._local import LocalMinimum
 from manypeaks._methods.auto.points import PointSet
-
-
-@dataclass(slots=True)
-class Spot:
-    """The bottom of a basin, as far as a search could tell."""
-
-    point: Floats
-    value: float
-    rough: bool = False
-    """Gradients are of no use here."""
-    flat: bool = False
-    inverse: Floats | None = None
-    """The inverse Hessian, if a descent learnt it."""
 
 
 class Archive(PointSet):
@@ -40,26 +26,28 @@ class Archive(PointSet):
 
     @property
     def visits(self) -> Ints:
-        """How many funnel searches began or ended at each."""
+        """How many walks began or ended at each."""
         return self._tallies[: len(self), 1]
 
-    def spot(self, row: int) -> Spot:
-        return Spot(self._points[row].copy(), float(self._values[row]), bool(self._tallies[row, 2]))
+    def minimum(self, row: int) -> LocalMinimum:
+        return LocalMinimum(
+            self._points[row].copy(), float(self._values[row]), rough=bool(self._tallies[row, 2])
+        )
 
-    def enter(self, spot: Spot) -> int:
+    def enter(self, minimum: LocalMinimum) -> int:
         row = len(self)
         if row == len(self._values):
             self._values = np.tile(self._values, 2)
             self._tallies = np.vstack([self._tallies, self._tallies])
-        self.append(spot.point)
-        self._values[row], self._tallies[row] = spot.value, (1, 0, spot.rough)
-        self.best = min(self.best, spot.value)
+        self.append(minimum.point)
+        self._values[row], self._tallies[row] = minimum.value, (1, 0, minimum.rough)
+        self.best = min(self.best, minimum.value)
         self.changes += 1
         return row
 
-    def hit(self, row: int, spot: Spot) -> None:
+    def hit(self, row: int, minimum: LocalMinimum) -> None:
         self._tallies[row, 0] += 1
-        if spot.value < self._values[row]:
-            self._points[row], self._values[row] = spot.point, spot.value
-            self.best = min(self.best, spot.value)
+        if minimum.value < self._values[row]:
+            self._points[row], self._values[row] = minimum.point, minimum.value
+            self.best = min(self.best, minimum.value)
         self.changes += 1

@@ -1,63 +1,74 @@
-"""Evolution strategies that start far from the best optima known, and are pushed away from them."""
+"""Clouds: restarts of CMA-ES far from the best optima known, pushed away from them by deflation."""
 
 import itertools
 
 import numpy as np
 
 from manypeaks._arrays import Floats
+from manypeaks._ask_tell import Steps
+from manypeaks._local import Cma, together
 from manypeaks._methods.auto.focus import Focus
-from manypeaks._methods.auto.ground import Ground
-from manypeaks._methods.auto.settle import COARSE, converge, evolve, strategy_at
-from manypeaks._methods.base import Steps
-from manypeaks._methods.local.pool import together
-from manypeaks._methods.local.strategy import Strategy
+from manypeaks._methods.auto.local_search import COARSE, converge, evolve, strategy_at
+from manypeaks._methods.auto.state import SearchState
 
 CLOUD = "a cloud"
 
 CAPTURE = 0.4
-"""A search that has come this share of the way from a known optimum is tested for capture."""
+"""A search this share of the way from a known optimum is tested for capture. Larger drops
+doomed searches sooner, but loses neighbouring optima."""
 
-_WIDE_SHARE = 0.1
-_REPELLED_SHARE = 0.9
+_AT_ONCE = 2
+"""More widen the batches, but learn later of each other's finds."""
+_LOG2_STARTS = 5
+"""A cloud starts from the farthest of up to 2^this random points. More favour the corners."""
 _LOG_STEPS = (-1.85, -1.1)
-_LOG_SIZES = (0.0, 1.0)
+"""The first step. Short ones keep to a narrow funnel; long ones see past ripples."""
+_WIDE_SHARE, _WIDE_STEPS = 0.1, (0.1, 0.3)
+"""Clouds as wide as the box solve a single funnel, and are wasted where there are many."""
+_DEFLATED_SHARE, _DEFLATED_STEP = 0.9, 0.1
+"""The others first explore the deflated function, which costs a few generations."""
 _POWERS = (1.2, 1.8)
+"""Of the distance, in deflation. Higher fills known funnels, but drives clouds to the bounds."""
+_LOG2_SIZES = (0.0, 1.0)
+"""Offspring, over the usual number. More are surer on ripples, and slower."""
+_CONTRACTION, _CONTRACTED = 8, 2e-3
+"""A cloud that has shrunk by this factor, and to this spread, has chosen its basin."""
 _ON_THE_WAY = np.array([[0.25], [0.5], [0.75]])
 
 
-def clouds(ground: Ground) -> Steps[None]:
-    return together((_cloud(ground) for _ in itertools.count()), 2)
+def clouds(state: SearchState) -> Steps[None]:
+    return together((_cloud(state) for _ in itertools.count()), _AT_ONCE)
 
 
-def _cloud(ground: Ground) -> Steps[None]:
-    rng, focus = ground.rng, Focus.choose(ground)
-    starts = focus.random_points(ground, int(2 ** rng.uniform(0, 5)))
+def _cloud(state: SearchState) -> Steps[None]:
+    rng, focus = state.rng, Focus.choose(state)
+    starts = focus.random_points(state, int(2 ** rng.uniform(0, _LOG2_STARTS)))
     start = starts[focus.distances(starts).min(axis=1, initial=1e9).argmax()]
     step = focus.size * 10 ** rng.uniform(*_LOG_STEPS)
     if rng.random() < _WIDE_SHARE:
-        step = focus.size * rng.uniform(0.1, 0.3)
-    elif len(focus.known) and rng.random() < _REPELLED_SHARE:
-        scout = strategy_at(ground, start, 0.1 * focus.size, 1)
-        steps = _repelled(scout, focus, rng.uniform(*_POWERS))
-        yield from ground.scouts.watch("repelled cloud", steps, scout)
-        start = scout.best_point
-    strategy = strategy_at(ground, start, step, 2 ** rng.uniform(*_LOG_SIZES))
-    if not (yield from is_captured(ground, strategy, focus)):
-        yield from ground.record((yield from converge(ground, strategy, COARSE)), CLOUD)
+        step = focus.size * rng.uniform(*_WIDE_STEPS)
+    elif len(focus.known) and rng.random() < _DEFLATED_SHARE:
+        explorer = strategy_at(state, start, _DEFLATED_STEP * focus.size, 1)
+        steps = _explore_deflated(explorer, focus, rng.uniform(*_POWERS))
+        yield from state.active.watch("repelled cloud", steps, explorer)
+        start = explorer.best_point
+    strategy = strategy_at(state, start, step, 2 ** rng.uniform(*_LOG2_SIZES))
+    if not (yield from is_captured(state, strategy, focus)):
+        yield from state.record((yield from converge(state, strategy, COARSE)), CLOUD)
 
 
-def _repelled(strategy: Strategy, focus: Focus, power: float) -> Steps[None]:
+def _explore_deflated(strategy: Cma, focus: Focus, power: float) -> Steps[None]:
     for _ in range(10 + 2 * len(strategy.mean)):
         points = strategy.ask()
         strategy.tell(focus.deflated(points, (yield points), power))
 
 
-def is_captured(ground: Ground, strategy: Strategy, focus: Focus) -> Steps[bool]:
+def is_captured(state: SearchState, strategy: Cma, focus: Focus) -> Steps[bool]:
     """Evolve until the cloud contracts, or until it is plainly draining into a known optimum."""
     if not len(focus.known):
         return False
     limits = CAPTURE * focus.distances(strategy.mean[None])[0]
-    contracted = min(strategy.spread / 8, 2e-3)
+    contracted = min(strategy.spread / _CONTRACTION, _CONTRACTED)
     far: Floats | None = None  # The best point seldom changes, so the last answer is kept.
 
     def is_near() -> bool:
@@ -69,13 +80,13 @@ def is_captured(ground: Ground, strategy: Strategy, focus: Focus) -> Steps[bool]
         return False
 
     while strategy.spread >= contracted:
-        spot = yield from evolve(ground, strategy, COARSE, contracted, is_near)
+        minimum = yield from evolve(state, strategy, COARSE, contracted, is_near)
         if not is_near():
             break
-        distances = focus.distances(spot.point[None])[0]
+        distances = focus.distances(minimum.point[None])[0]
         row = (distances - limits).argmin()
-        line = spot.point + _ON_THE_WAY * (focus.known[row] - spot.point)
-        if (yield ground.region.pull_in(line)).max() < spot.value:
+        line = minimum.point + _ON_THE_WAY * (focus.known[row] - minimum.point)
+        if (yield state.region.pull_in(line)).max() < minimum.value:
             return True
         limits[row] = distances[row] / 2
     return False

@@ -8,12 +8,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from manypeaks._arrays import Bools, Floats
-from manypeaks._methods.auto.ground import Ground
+from manypeaks._ask_tell import UNUSABLE
 from manypeaks._methods.auto.points import distance_table
-from manypeaks._methods.base import UNUSABLE
+from manypeaks._methods.auto.state import SearchState
 
-_MOST_REPELLERS = 64
+_MOST_DEFLATED = 64
+"""Known optima that a search keeps away from. More cost time at every evaluation."""
 _FOCUSED_SHARE = 0.6
+"""More finds crowded optima sooner, and distant ones later."""
+_REACH_IN_DEVIATIONS = (1.8, 2.3)
+"""Even points within r of a centre deviate by r / 1.73. Wider is safer, and slower."""
+_REACH_AROUND_ONE = (0.1, 0.4)
+"""A single optimum says nothing of the spread, so several are tried."""
+_LEAST_REACH, _MOST_REACH = 0.02, 0.4
+"""Narrower is the work of recombination; wider is as good as the whole box."""
 
 
 @dataclass(frozen=True)
@@ -28,30 +36,29 @@ class Focus:
     """Their value."""
 
     @classmethod
-    def choose(cls, ground: Ground) -> "Focus":
-        rng, rows = ground.rng, ground.leading()
-        if len(rows) > _MOST_REPELLERS:
-            rows = rng.choice(rows, _MOST_REPELLERS, replace=False)
-        known = ground.archive.points[rows]
-        centre, reach = np.full(ground.dimension, 0.5), 0.5
-        if ground.settings.focus and len(known) and rng.random() < _FOCUSED_SHARE:
+    def choose(cls, state: SearchState) -> "Focus":
+        rng, rows = state.rng, state.leading()
+        if len(rows) > _MOST_DEFLATED:
+            rows = rng.choice(rows, _MOST_DEFLATED, replace=False)
+        known = state.archive.points[rows]
+        centre, reach = np.full(state.dimension, 0.5), 0.5
+        if state.settings.focus and len(known) and rng.random() < _FOCUSED_SHARE:
             if len(known) > 1:
                 spread = float(np.sqrt(known.var(axis=0, ddof=1).mean()))
-                # Even points within r of a centre deviate by r / 1.73.
-                around = spread * rng.uniform(1.8, 2.3) * (1 + 0.5 / len(known))
+                around = spread * rng.uniform(*_REACH_IN_DEVIATIONS) * (1 + 0.5 / len(known))
             else:
-                around = rng.uniform(0.1, 0.4)
-            if around < 0.4:
-                centre, reach = known.mean(axis=0), max(around, 0.02)
+                around = rng.uniform(*_REACH_AROUND_ONE)
+            if around < _MOST_REACH:
+                centre, reach = known.mean(axis=0), max(around, _LEAST_REACH)
         low, high = np.maximum(centre - reach, 0), np.minimum(centre + reach, 1)
-        return cls(low, high, float((high - low).mean()), known, ground.archive.best)
+        return cls(low, high, float((high - low).mean()), known, state.archive.best)
 
     def without_known(self) -> "Focus":
         return replace(self, known=self.known[:0])
 
-    def random_points(self, ground: Ground, count: int) -> Floats:
-        shares = ground.rng.random((count, ground.dimension))
-        return ground.region.pull_in(self.low + shares * (self.high - self.low))
+    def random_points(self, state: SearchState, count: int) -> Floats:
+        shares = state.rng.random((count, state.dimension))
+        return state.region.pull_in(self.low + shares * (self.high - self.low))
 
     def holds(self, points: Floats) -> Bools:
         return np.asarray(((points >= self.low) & (points <= self.high)).all(axis=1))
@@ -61,7 +68,7 @@ class Focus:
         return distance_table(points, self.known)
 
     def deflated(self, points: Floats, values: Floats, power: float) -> Floats:
-        """Height above the floor over a power of the distance to it, which fills known funnels."""
+        """Deflation: height above the floor, over a power of the distance to known optima."""
         if not len(self.known):
             return values
         if self.size == 1:

@@ -1,20 +1,32 @@
 """`auto`: several kinds of search around one archive, which stops when it finds nothing new."""
 
+from manypeaks._ask_tell import Steps
+from manypeaks._methods.auto.basin_hopping import WALK
 from manypeaks._methods.auto.clouds import CLOUD, clouds
-from manypeaks._methods.auto.funnels import walks
-from manypeaks._methods.auto.ground import Ground
 from manypeaks._methods.auto.recombine import RECOMBINATION, recombine
-from manypeaks._methods.auto.scheduler import Scheduler, Strand
+from manypeaks._methods.auto.scheduler import ScheduledSearch, Scheduler
 from manypeaks._methods.auto.settings import AutoSettings
+from manypeaks._methods.auto.state import SearchState
 from manypeaks._methods.auto.survey import RANDOM_START, SURVEY, random_starts, survey
-from manypeaks._methods.auto.walk import WALK
-from manypeaks._methods.base import Candidates, Method, Steps, Task
+from manypeaks._methods.auto.walks import walks
+from manypeaks._methods.base import Candidates, Method, Task
 from manypeaks._methods.picture import Picture
 
 _LEAST_IDLE = 3000
 """Evaluations for each variable that must pass with no new optimum before the search ends."""
 _LEAST_FRUITLESS = 150
-"""Likewise, local searches."""
+"""Likewise, local searches. Both trade the length of every run against small basins missed."""
+
+_SHARES = {SURVEY: 0.3, RECOMBINATION: 0.04, RANDOM_START: 0.05, CLOUD: 0.5, WALK: 0.4}
+"""Of the evaluations, before any are earned. The first three pay on smooth functions of few
+variables, and the last two on rough ones of many."""
+_DELAYS = {SURVEY: 0, RECOMBINATION: 100, RANDOM_START: 130, CLOUD: 500, WALK: 500}
+"""Evaluations before each starts, times about the number of variables. Later leaves easy
+problems to the cheap searches, and hard ones waiting."""
+_BREADTH_IF_LOCAL = 3
+"""How much more the broad searches get when local optima are wanted."""
+_DEPTH_ON_A_LINE = 0.25
+"""How much less the deep ones get in one variable, where a fine sample finds everything."""
 
 
 class Auto(Method[AutoSettings]):
@@ -30,7 +42,7 @@ class Auto(Method[AutoSettings]):
 
     def __init__(self, task: Task, settings: AutoSettings) -> None:
         super().__init__(task, settings)
-        self._ground = Ground(task, settings)
+        self._state = SearchState(task, settings)
         self._candidates: tuple[int, Candidates] | None = None
 
     @classmethod
@@ -38,52 +50,52 @@ class Auto(Method[AutoSettings]):
         return min(150_000 * dimension, 1_000_000)
 
     def search(self) -> Steps[str]:
-        scheduler = Scheduler(self._strands(), self._ground.finds)
+        scheduler = Scheduler(self._searches(), self._state.finds)
         while True:
             values = yield scheduler.ask(self.task.spent)
-            self._ground.scouts.forget_ended()
+            self._state.active.forget_ended()
             scheduler.tell(values, self.task.spent)
             self.generation += 1
             self.settled = self._reason_to_stop()
 
-    def _strands(self) -> list[Strand]:
+    def _searches(self) -> list[ScheduledSearch]:
         """The cheap searches open first. Breadth counts for more when local optima are wanted."""
-        ground, settings, dimension = self._ground, self.settings, self.task.dimension
-        broad = 3 if self.task.keep_local else 1
+        state, settings, dimension = self._state, self.settings, self.task.dimension
+        broad = _BREADTH_IF_LOCAL if self.task.keep_local else 1
         wait = min(3 * dimension, 6 + dimension)
-        deep = 0.25 if dimension == 1 else 1  # On a line, a fine sample finds everything.
+        deep = _DEPTH_ON_A_LINE if dimension == 1 else 1
         offered = (
-            (settings.survey, SURVEY, survey, 0.3 * broad / dimension, 0),
-            (settings.recombination, RECOMBINATION, recombine, 0.04 * broad, 100 * wait),
-            (settings.random_starts, RANDOM_START, random_starts, 0.05 * broad**2, 130 * wait),
-            (settings.clouds, CLOUD, clouds, 0.5 * deep, 500 * wait),
-            (settings.walks, WALK, walks, 0.4 * deep, 500 * wait),
+            (settings.survey, SURVEY, survey, _SHARES[SURVEY] * broad / dimension),
+            (settings.recombination, RECOMBINATION, recombine, _SHARES[RECOMBINATION] * broad),
+            (settings.random_starts, RANDOM_START, random_starts, _SHARES[RANDOM_START] * broad**2),
+            (settings.clouds, CLOUD, clouds, _SHARES[CLOUD] * deep),
+            (settings.walks, WALK, walks, _SHARES[WALK] * deep),
         )
         return [
-            Strand(name, search(ground), share, opens_at)
-            for switched_on, name, search, share, opens_at in offered
+            ScheduledSearch(name, search(state), share, _DELAYS[name] * wait)
+            for switched_on, name, search, share in offered
             if switched_on
         ]
 
     def _reason_to_stop(self) -> str | None:
-        ground, patience = self._ground, self.settings.patience
-        idle = self.task.spent - ground.last_find
-        needed = patience * max(_LEAST_IDLE * self.task.dimension, 2 * ground.last_find)
-        if idle < needed or ground.fruitless < patience * _LEAST_FRUITLESS:
+        state, patience = self._state, self.settings.patience
+        idle = self.task.spent - state.last_find
+        needed = patience * max(_LEAST_IDLE * self.task.dimension, 2 * state.last_find)
+        if idle < needed or state.fruitless < patience * _LEAST_FRUITLESS:
             return None
         # An optimum reached only once, or two very close together, hint at others as well hidden.
-        if idle < 2 * needed and (ground.archive.hits[ground.wanted()] == 1).any():
+        if idle < 2 * needed and (state.archive.hits[state.wanted()] == 1).any():
             return None
-        if idle < 4 * needed and ground.is_crowded():
+        if idle < 4 * needed and state.is_crowded():
             return None
         return f"The search ended by itself: its last {idle:,} evaluations found nothing new."
 
     def candidates(self) -> Candidates:
-        archive = self._ground.archive
+        archive = self._state.archive
         if self._candidates is None or self._candidates[0] != archive.changes:
             found = Candidates(archive.points.copy(), archive.values.copy(), archive.hits.copy())
             self._candidates = archive.changes, found
         return self._candidates[1]
 
     def picture(self) -> Picture:
-        return self._ground.scouts.picture()
+        return self._state.active.picture()

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
 _LONGEST_TAIL = 600
+"""Points outside the tree. More slow each search; fewer rebuild the tree more often."""
 
 
 @functools.cache

@@ -3,33 +3,51 @@
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._methods.auto.archive import Spot
-from manypeaks._methods.auto.ground import Ground
+from manypeaks._ask_tell import Steps
+from manypeaks._local import LocalMinimum, together
+from manypeaks._methods.auto.local_search import local_search, quasi_newton
 from manypeaks._methods.auto.points import distance_table
 from manypeaks._methods.auto.scan import scan
-from manypeaks._methods.auto.settle import settle, slide
-from manypeaks._methods.base import Steps
-from manypeaks._methods.local.pool import together
+from manypeaks._methods.auto.state import SearchState
 
 RECOMBINATION = "recombination"
 
 _MOST_CHILDREN = 128
+"""In one batch. More fill a large lattice of optima sooner, and waste more where there is none."""
+_CROSSED_RATES = (0.1, 0.5)
+"""The share of variables from the second parent. Low suits functions that are partly separable."""
+_KNOWN_CHILD = 1e-5
+"""A child this close to a known optimum is not evaluated."""
+_TRUSTED_LATTICE = 32
+"""With more parents, a child that ties with them is archived with no descent."""
+_LOCAL_CHILDREN = 8
+"""Descents for each batch when local optima are wanted, as values then cannot choose."""
+_CHILD_STEP = 2e-3
+"""A child should be near its minimum already. A longer first step may leave the basin."""
+_SCAN_ANYWAY = 0.1
+"""How often to scan while crossover still pays: only scans bring new values of a variable."""
+_SCAN_SAMPLES, _SCAN_DIPS = 48, 8
+"""More see narrower basins, at a cost in proportion."""
+_WORTH_DESCENT, _WORTH_EVOLUTION = 0.03, 0.01
+"""The largest shortfall, over the function's scale. Larger misses less and spends more."""
+_LOG_BESIDE, _LOG_BETWEEN = (-4, -1), (-1.3, 0.3)
+"""How far from an optimum a start lies: over the range, and over the gap to the next optimum."""
 
 
-def recombine(ground: Ground) -> Steps[None]:
+def recombine(state: SearchState) -> Steps[None]:
     while True:
-        wanted = ground.wanted()
+        wanted = state.wanted()
         if not len(wanted):
-            yield ground.random_points(8)  # Nothing to combine yet; let the others run.
+            yield state.random_points(8)  # Nothing to combine yet; let the others run.
             continue
-        before = ground.finds[RECOMBINATION]
+        before = state.finds[RECOMBINATION]
         if len(wanted) > 1:
-            yield from _breed(ground, ground.archive.points[wanted])
-        if ground.finds[RECOMBINATION] == before or ground.rng.random() < 0.1:
-            one, *others = ground.rng.choice(wanted, 4).tolist()
-            rare = min(others, key=ground.archive.hits.__getitem__)
-            along = _look_along(ground, ground.archive.spot(one))
-            yield from together([along, _look_beside(ground, rare), _look_between(ground, rare)], 3)
+            yield from _breed(state, state.archive.points[wanted])
+        if state.finds[RECOMBINATION] == before or state.rng.random() < _SCAN_ANYWAY:
+            one, *others = state.rng.choice(wanted, 4).tolist()
+            rare = min(others, key=state.archive.hits.__getitem__)
+            along = _look_along(state, state.archive.minimum(one))
+            yield from together([along, _look_beside(state, rare), _look_between(state, rare)], 3)
 
 
 def _children(rng: np.random.Generator, parents: Floats, count: int) -> Floats:
@@ -37,7 +55,7 @@ def _children(rng: np.random.Generator, parents: Floats, count: int) -> Floats:
     dimension = parents.shape[1]
     first, second, third = parents[rng.integers(len(parents), size=(3, count))]
     crossed, swapped, shifted = np.split(np.arange(count), [count * 4 // 5, count * 23 // 25])
-    taken = rng.random((len(crossed), dimension)) < rng.uniform(0.1, 0.5, (len(crossed), 1))
+    taken = rng.random((len(crossed), dimension)) < rng.uniform(*_CROSSED_RATES, (len(crossed), 1))
     first[crossed] = np.where(taken, second[crossed], first[crossed])
     one, other = rng.integers(dimension, size=(2, len(swapped)))
     first[swapped, one], first[swapped, other] = first[swapped, other], first[swapped, one]
@@ -45,73 +63,76 @@ def _children(rng: np.random.Generator, parents: Floats, count: int) -> Floats:
     return rng.permutation(first[((first >= 0) & (first <= 1)).all(axis=1)])
 
 
-def _breed(ground: Ground, parents: Floats) -> Steps[None]:
-    children = _children(ground.rng, parents, min(16 + 2 * len(parents), 2048))
-    children = children[~ground.archive.has_near(children, 1e-5)][:_MOST_CHILDREN]
+def _breed(state: SearchState, parents: Floats) -> Steps[None]:
+    children = _children(state.rng, parents, min(16 + 2 * len(parents), 2048))
+    children = children[~state.archive.has_near(children, _KNOWN_CHILD)][:_MOST_CHILDREN]
     if not len(children):
         return
     distinct = np.unique(children.round(5), axis=0, return_index=True)[1]
-    children = ground.region.pull_in(children[distinct])
-    values = yield from ground.evaluate("offspring", children)
+    children = state.region.pull_in(children[distinct])
+    values = yield from state.evaluate("offspring", children)
     # A child that ties with the best needs no search, unless its tie may be a near miss.
-    ties = (values <= ground.archive.best + ground.task.tolerance / 2) & (len(parents) > 32)
+    ties = (values <= state.archive.best + state.task.tolerance / 2) & (
+        len(parents) > _TRUSTED_LATTICE
+    )
     others = np.flatnonzero(~ties)
     others = others[np.argsort(values[others], kind="stable")]
-    if ground.task.keep_local:
-        others = ground.rng.permutation(others)[:8]
+    if state.task.keep_local:
+        others = state.rng.permutation(others)[:_LOCAL_CHILDREN]
     else:
-        others = others[: 1 + sum(map(ground.is_leading, values[others].tolist()))]
+        others = others[: 1 + sum(map(state.is_leading, values[others].tolist()))]
     searches = [
-        _record(ground, Spot(children[row], float(values[row]))) for row in np.flatnonzero(ties)
+        _record(state, LocalMinimum(children[row], float(values[row])))
+        for row in np.flatnonzero(ties)
     ]
-    searches += [_follow(ground, children[row], float(values[row]), 2e-3) for row in others]
+    searches += [_follow(state, children[row], float(values[row]), _CHILD_STEP) for row in others]
     yield from together(searches, 32)
 
 
-def _record(ground: Ground, spot: Spot) -> Steps[None]:
-    yield from ground.record(spot, RECOMBINATION)
+def _record(state: SearchState, minimum: LocalMinimum) -> Steps[None]:
+    yield from state.record(minimum, RECOMBINATION)
 
 
-def _follow(ground: Ground, point: Floats, value: float, reach: float) -> Steps[None]:
-    """Descend; on rough ground, pay for evolution only if the value is nearly good enough."""
-    spot = yield from slide(ground, point, value, reach)
-    if spot.rough:
-        if ground.shortfall(spot.value) > 0.01 * ground.task.scale:
+def _follow(state: SearchState, point: Floats, value: float, reach: float) -> Steps[None]:
+    """Descend; on a rough function, pay for evolution only if the value is nearly good enough."""
+    minimum = yield from quasi_newton(state, point, value, reach)
+    if minimum.rough:
+        if state.shortfall(minimum.value) > _WORTH_EVOLUTION * state.task.scale:
             return
-        spot = yield from settle(ground, spot.point, spot.value, reach)
-    yield from _record(ground, spot)
+        minimum = yield from local_search(state, minimum.point, minimum.value, reach)
+    yield from _record(state, minimum)
 
 
-def _look_along(ground: Ground, spot: Spot) -> Steps[None]:
+def _look_along(state: SearchState, minimum: LocalMinimum) -> Steps[None]:
     """Scan one variable for values that no known optimum has."""
-    axis = int(ground.rng.integers(ground.dimension))
-    reach = 1.0 if ground.rng.random() < 0.5 else 10 ** ground.rng.uniform(-3, 0)
+    axis = int(state.rng.integers(state.dimension))
+    reach = 1.0 if state.rng.random() < 0.5 else 10 ** state.rng.uniform(-3, 0)
     points, values = yield from scan(
-        ground, spot.point, spot.value, axis, reach, samples=48, most=8
+        state, minimum.point, minimum.value, axis, reach, samples=_SCAN_SAMPLES, most=_SCAN_DIPS
     )
-    fresh = ~ground.archive.has_near(points, reach / 200)
+    fresh = ~state.archive.has_near(points, reach / 200)
     searches = (
-        _follow(ground, point, value, reach / 100)
+        _follow(state, point, value, reach / 100)
         for point, value in zip(points[fresh], values[fresh].tolist(), strict=True)
-        if ground.shortfall(value) <= 0.03 * ground.task.scale
+        if state.shortfall(value) <= _WORTH_DESCENT * state.task.scale
     )
     yield from together(searches, 8)
 
 
-def _look_beside(ground: Ground, row: int) -> Steps[None]:
+def _look_beside(state: SearchState, row: int) -> Steps[None]:
     """Start close by, at any scale: optima that crowd together hide each other from afar."""
-    return _start_near(ground, ground.archive.points[row], 10 ** ground.rng.uniform(-4, -1))
+    return _start_near(state, state.archive.points[row], 10 ** state.rng.uniform(*_LOG_BESIDE))
 
 
-def _look_between(ground: Ground, row: int) -> Steps[None]:
+def _look_between(state: SearchState, row: int) -> Steps[None]:
     """Start at about the spacing of the optima here, which may be far finer than elsewhere."""
-    point = ground.archive.points[row]
-    gaps = distance_table(point[None], ground.archive.points)[0]
+    point = state.archive.points[row]
+    gaps = distance_table(point[None], state.archive.points)[0]
     gap = gaps.min(initial=0.1, where=gaps > 0)
-    return _start_near(ground, point, gap * 10 ** ground.rng.uniform(-1.3, 0.3))
+    return _start_near(state, point, gap * 10 ** state.rng.uniform(*_LOG_BETWEEN))
 
 
-def _start_near(ground: Ground, centre: Floats, reach: float) -> Steps[None]:
-    offset = ground.rng.standard_normal((1, ground.dimension)) / np.sqrt(ground.dimension)
-    point = ground.region.pull_in(centre + reach * offset)
-    yield from _follow(ground, point[0], float((yield point)[0]), reach / 4)
+def _start_near(state: SearchState, centre: Floats, reach: float) -> Steps[None]:
+    offset = state.rng.standard_normal((1, state.dimension)) / np.sqrt(state.dimension)
+    point = state.region.pull_in(centre + reach * offset)
+    yield from _follow(state, point[0], float((yield point)[0]), reach / 4)

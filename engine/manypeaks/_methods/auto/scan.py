@@ -3,22 +3,29 @@
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._methods.auto.ground import Ground
-from manypeaks._methods.base import UNUSABLE, Steps
-from manypeaks._methods.local.region import clipped
+from manypeaks._ask_tell import UNUSABLE, Steps
+from manypeaks._local import clipped
+from manypeaks._methods.auto.state import SearchState
 
 _BRACKETS = np.array([[0, 0, 1], [0, 1, 2], [1, 2, 3], [2, 3, 3]])
 """Each of four places with its neighbours."""
 
 
 def scan(
-    ground: Ground, point: Floats, value: float, axis: int, reach: float, *, samples: int, most: int
+    state: SearchState,
+    point: Floats,
+    value: float,
+    axis: int,
+    reach: float,
+    *,
+    samples: int,
+    most: int,
 ) -> Steps[tuple[Floats, Floats]]:
     """The lowest `most` dips within `reach` of the point, other than its own, and their values."""
     low, high = max(0.0, point[axis] - reach), min(1.0, point[axis] + reach)
-    shares = clipped((np.arange(samples) - ground.rng.random()) / (samples - 2))
+    shares = clipped((np.arange(samples) - state.rng.random()) / (samples - 2))
     places = low + (high - low) * shares
-    values = yield from ground.evaluate("scan", _along(ground, point, axis, places))
+    values = yield from state.evaluate("scan", _along(state, point, axis, places))
     places, first = np.unique(np.append(point[axis], places), return_index=True)
     values = np.append(value, values)[first]
     padded = np.concatenate([(np.inf,), values, (np.inf,)])
@@ -31,25 +38,25 @@ def scan(
         best = np.argsort(values[:, 1], kind="stable")[:keep]
         places, values = places[best], values[best]
         if len(best):
-            places, values = yield from _narrow(ground, point, axis, places, values)
-    return _along(ground, point, axis, places[:, 1]), values[:, 1]
+            places, values = yield from _narrow(state, point, axis, places, values)
+    return _along(state, point, axis, places[:, 1]), values[:, 1]
 
 
-def _along(ground: Ground, point: Floats, axis: int, places: Floats) -> Floats:
+def _along(state: SearchState, point: Floats, axis: int, places: Floats) -> Floats:
     points = point[None].repeat(len(places), axis=0)
     points[:, axis] = places
-    return ground.region.pull_in(points)
+    return state.region.pull_in(points)
 
 
 def _narrow(
-    ground: Ground, point: Floats, axis: int, places: Floats, values: Floats
+    state: SearchState, point: Floats, axis: int, places: Floats, values: Floats
 ) -> Steps[tuple[Floats, Floats]]:
     """One step of parabolic interpolation in each row's bracket."""
     left, right = places[:, 1] - places[:, 0], places[:, 2] - places[:, 1]
     over_left, over_right = values[:, 0] - values[:, 1], values[:, 2] - values[:, 1]
     shift = (right**2 * over_left - left**2 * over_right) / (right * over_left + left * over_right)
     vertex = places[:, 1] + np.where(np.isfinite(shift), shift, right - left) / 2
-    reached = yield _along(ground, point, axis, vertex)
+    reached = yield _along(state, point, axis, vertex)
     places = np.concatenate([places, vertex[:, None]], axis=1)
     values = np.concatenate([values, reached[:, None]], axis=1)
     rows, order = np.arange(len(places))[:, None], places.argsort(axis=1, kind="stable")

@@ -1,4 +1,4 @@
-"""Share the evaluations between strands of search, in favour of those that find new optima."""
+"""Share the evaluations between kinds of search, in favour of those that find new optima."""
 
 import math
 from collections.abc import Mapping
@@ -7,16 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._methods.base import Steps
+from manypeaks._ask_tell import Steps
 
 _WIDTH = 32
 """Batches of about this many points keep parallel workers busy."""
 _LEAD = 2000
+"""How far ahead of its share a search may get to fill a batch. More is wider, and less fair."""
 _REWARD = 0.05
+"""The share earned by each recent find. More exploits a lucky search, and starves the others."""
+_LEAST_MEMORY, _MEMORY_SHARE = 300, 0.15
+"""Finds fade over so many evaluations, plus this share of the run. Shorter adapts more quickly."""
 
 
 @dataclass
-class Strand:
+class ScheduledSearch:
     """One kind of search, which never ends."""
 
     name: str
@@ -25,7 +29,7 @@ class Strand:
     opens_at: int
     asked: Floats | None = None
     clock: float = 0.0
-    """Its evaluations over its share. The strand that is most behind goes next."""
+    """Its evaluations over its share. The search that is most behind goes next."""
     cost: float = 0.0
     gains: float = 0.0
     """Recent evaluations and recent finds, both fading."""
@@ -33,38 +37,38 @@ class Strand:
 
 
 class Scheduler:
-    def __init__(self, strands: list[Strand], finds: Mapping[str, int]) -> None:
-        self._strands, self._finds = strands, finds
-        self._first_opening = min(strand.opens_at for strand in strands)
-        self._batch: list[tuple[Strand, Floats]] = []
+    def __init__(self, searches: list[ScheduledSearch], finds: Mapping[str, int]) -> None:
+        self._searches, self._finds = searches, finds
+        self._first_opening = min(search.opens_at for search in searches)
+        self._batch: list[tuple[ScheduledSearch, Floats]] = []
 
     def ask(self, spent: int) -> Floats:
         now = max(spent, self._first_opening)
-        opened = [strand for strand in self._strands if strand.opens_at <= now]
+        opened = [search for search in self._searches if search.opens_at <= now]
         self._batch, count = [], 0
-        opened.sort(key=lambda strand: strand.clock)
-        for strand in opened:
-            if count >= _WIDTH or (count and strand.clock > self._batch[0][0].clock + _LEAD):
+        opened.sort(key=lambda search: search.clock)
+        for search in opened:
+            if count >= _WIDTH or (count and search.clock > self._batch[0][0].clock + _LEAD):
                 break
-            if strand.asked is None:
-                strand.asked, strand.clock = next(strand.steps), opened[-1].clock
-            self._batch.append((strand, strand.asked))
-            count += len(strand.asked)
+            if search.asked is None:
+                search.asked, search.clock = next(search.steps), opened[-1].clock
+            self._batch.append((search, search.asked))
+            count += len(search.asked)
         if len(self._batch) == 1:
             return self._batch[0][1]
         return np.concatenate([asked for _, asked in self._batch])
 
     def tell(self, values: Floats, spent: int) -> None:
-        total, start = sum(strand.cost for strand in self._strands) + 1, 0
-        for strand, asked in self._batch:
-            strand.asked = strand.steps.send(values[start : start + len(asked)])
+        total, start = sum(search.cost for search in self._searches) + 1, 0
+        for search, asked in self._batch:
+            search.asked = search.steps.send(values[start : start + len(asked)])
             start += len(asked)
-            strand.cost += len(asked)
-            strand.gains += self._finds[strand.name] - strand.finds
-            strand.finds = self._finds[strand.name]
-            earned = _REWARD * strand.gains / (0.1 + strand.cost / total)
-            strand.clock += len(asked) / (strand.share + earned)
-        fading = math.exp(-len(values) / (300 + 0.15 * spent))
-        for strand in self._strands:
-            strand.cost *= fading
-            strand.gains *= fading
+            search.cost += len(asked)
+            search.gains += self._finds[search.name] - search.finds
+            search.finds = self._finds[search.name]
+            earned = _REWARD * search.gains / (0.1 + search.cost / total)
+            search.clock += len(asked) / (search.share + earned)
+        fading = math.exp(-len(values) / (_LEAST_MEMORY + _MEMORY_SHARE * spent))
+        for search in self._searches:
+            search.cost *= fading
+            search.gains *= fading

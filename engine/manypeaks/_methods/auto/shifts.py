@@ -9,33 +9,36 @@ from collections.abc import Callable
 import numpy as np
 
 from manypeaks._arrays import Floats, Ints
-from manypeaks._methods.auto.archive import Spot
-from manypeaks._methods.auto.ground import Ground
+from manypeaks._ask_tell import Steps
+from manypeaks._local import LocalMinimum
 from manypeaks._methods.auto.points import distance_table
-from manypeaks._methods.base import Steps
+from manypeaks._methods.auto.state import SearchState
 
 _PATIENCE = 15
+"""Generations with no gain. More find the period more surely, and waste more if there is none."""
 
 
 class Shifter:
     """Keeps its population from one call to the next, as its gaps shrink to the period."""
 
-    def __init__(self, ground: Ground, merit: Callable[[Floats, Floats], Floats]) -> None:
-        self._ground, self._merit = ground, merit
-        self._size = 4 * min(ground.dimension, 25) + 8
-        self._points: Floats = np.empty((0, ground.dimension))
+    def __init__(self, state: SearchState, merit: Callable[[Floats, Floats], Floats]) -> None:
+        self._state, self._merit = state, merit
+        self._size = 4 * min(state.dimension, 25) + 8
+        self._points: Floats = np.empty((0, state.dimension))
         self._values: Floats = np.empty(0)
-        self._ones = np.ones(ground.dimension)  # A product sums short rows faster than `any`.
+        self._ones = np.ones(state.dimension)  # A product sums short rows faster than `any`.
 
-    def better_than(self, here: Spot, colony: list[Spot], apart: float) -> Steps[Spot | None]:
+    def better_than(
+        self, here: LocalMinimum, visited: list[LocalMinimum], apart: float
+    ) -> Steps[LocalMinimum | None]:
         """A better point, if shifts lead to one. Points closer than `apart` count as one."""
-        colony = colony[-self._size :]
-        settled = np.array([spot.point for spot in colony])
+        visited = visited[-self._size :]
+        settled = np.array([minimum.point for minimum in visited])
         donors = np.vstack([settled, self._neighbours(here)])
         if len(donors) < 3:
             return None
         points = np.vstack([here.point, settled, self._points])
-        values = np.hstack([here.value, [spot.value for spot in colony], self._values])
+        values = np.hstack([here.value, [minimum.value for minimum in visited], self._values])
         merits = self._merit(points, values)
         start = record = merits[0]
         idle = 0
@@ -50,7 +53,7 @@ class Shifter:
             trials = self._trials(points, donors, apart)
             if not len(trials):
                 continue
-            reached = yield from self._ground.evaluate("shifts", trials)
+            reached = yield from self._state.evaluate("shifts", trials)
             earned = self._merit(trials, reached)
             fit = np.flatnonzero(earned < (merits[-1] if len(merits) == self._size else np.inf))
             if has_newcomers := bool(len(fit)):
@@ -59,11 +62,11 @@ class Shifter:
                 merits = np.concatenate([merits, earned[fit]])
         self._points, self._values = points[1:], values[1:]
         is_new = distance_table(points[:1], settled).min() > apart
-        return Spot(points[0], float(values[0])) if record < start and is_new else None
+        return LocalMinimum(points[0], float(values[0])) if record < start and is_new else None
 
-    def _neighbours(self, here: Spot) -> Floats:
-        archive = self._ground.archive
-        poor = archive.points[archive.values > archive.best + self._ground.task.tolerance]
+    def _neighbours(self, here: LocalMinimum) -> Floats:
+        archive = self._state.archive
+        poor = archive.points[archive.values > archive.best + self._state.task.tolerance]
         return poor[np.argsort(distance_table(here.point[None], poor)[0])[: self._size]]
 
     def _survivors(self, points: Floats, merits: Floats, apart: float) -> Ints:
@@ -72,7 +75,7 @@ class Shifter:
         return np.asarray(order[first_twin == np.arange(len(order))][: self._size])
 
     def _trials(self, points: Floats, donors: Floats, apart: float) -> Floats:
-        rng, count = self._ground.rng, 2 * self._size
+        rng, count = self._state.rng, 2 * self._size
         pool, draws = np.concatenate([points, donors]), rng.random((3, count))
         draws[0] *= np.square(draws[0]) * len(points)  # The better points are shifted more often.
         draws[1:] *= len(pool)
@@ -80,4 +83,4 @@ class Shifter:
         trials: Floats = base + one - other
         trials = trials[(np.abs(trials - 0.5) > 0.5).dot(self._ones) == 0]
         trials = trials[distance_table(points, trials).min(axis=0) > apart]
-        return self._ground.region.pull_in(trials)
+        return self._state.region.pull_in(trials)

@@ -5,8 +5,8 @@ from collections import deque
 import numpy as np
 
 from manypeaks._arrays import Floats
+from manypeaks._ask_tell import Steps
 from manypeaks._compiled import compiled
-from manypeaks._methods.base import Steps
 from manypeaks._methods.picture import Points
 
 SELECTED = 0.35

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from manypeaks._arrays import Floats, Ints
-from manypeaks._methods.base import UNUSABLE, Steps, Task
+from manypeaks._ask_tell import UNUSABLE, Steps
+from manypeaks._methods.base import Task
 from manypeaks._methods.parts.hill_valley import between, rises_above
 
 _FRACTIONS = np.arange(1, 6) / 6

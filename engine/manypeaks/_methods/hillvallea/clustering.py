@@ -7,8 +7,8 @@ it needs a cluster that is not yet known, so the outcome is that of taking them 
 import numpy as np
 
 from manypeaks._arrays import Bools, Floats, Ints
+from manypeaks._ask_tell import Steps
 from manypeaks._compiled import compiled
-from manypeaks._methods.base import Steps
 from manypeaks._methods.hillvallea.neighbours import nearest_better
 from manypeaks._methods.parts.hill_valley import between, rises_above
 from manypeaks._methods.picture import Points

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from manypeaks._arrays import Floats, Ints
-from manypeaks._methods.base import Candidates, Method, Steps, Task
+from manypeaks._ask_tell import Steps
+from manypeaks._methods.base import Candidates, Method, Task
 from manypeaks._methods.hillvallea.amalgam import SELECTED, Amalgam
 from manypeaks._methods.hillvallea.archive import Archive
 from manypeaks._methods.hillvallea.clustering import cluster, expected_edge

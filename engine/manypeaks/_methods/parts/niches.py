@@ -8,9 +8,10 @@ from typing import ClassVar, TypeVar
 import numpy as np
 
 from manypeaks._arrays import Floats, Ints
+from manypeaks._ask_tell import UNUSABLE, Steps
 from manypeaks._compiled import compiled
 from manypeaks._errors import InputError
-from manypeaks._methods.base import UNUSABLE, Candidates, Method, Steps, Task
+from manypeaks._methods.base import Candidates, Method, Task
 from manypeaks._methods.parts import adaptation
 from manypeaks._methods.parts.adaptation import AGE, MEAN, RADIUS, STEP, SUCCESS, VALUE
 from manypeaks._methods.parts.peaks import classify, distinct

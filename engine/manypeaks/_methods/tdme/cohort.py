@@ -3,7 +3,8 @@
 import numpy as np
 
 from manypeaks._arrays import Floats, Ints
-from manypeaks._methods.base import Steps, Task
+from manypeaks._ask_tell import Steps
+from manypeaks._methods.base import Task
 from manypeaks._methods.parts.differential import kernel_seed
 from manypeaks._methods.picture import GroupState, Points
 from manypeaks._methods.tdme.breeding import breed, select

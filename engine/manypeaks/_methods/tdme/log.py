@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from manypeaks._arrays import Floats, Ints
-from manypeaks._methods.base import Steps
+from manypeaks._ask_tell import Steps
 from manypeaks._methods.parts.hill_valley import between, single_valley
 
 
 @dataclass
-class Entry:
+class LogRecord:
     species: int
     """The number of the species that first ended here."""
     hits: int = 0
@@ -30,18 +30,18 @@ class TerminalLog:
     def __init__(self, dimension: int, closeness: float, lifetime: int) -> None:
         self.points: Floats = np.empty((0, dimension))
         self.values: Floats = np.empty(0)
-        self.entries: list[Entry] = []
+        self.entries: list[LogRecord] = []
         self._closeness, self._lifetime = closeness, lifetime
 
     def record(
         self, point: Floats, value: float, species: int, best: float, tolerance: float
-    ) -> Steps[Entry]:
+    ) -> Steps[LogRecord]:
         """Algorithm 5, lines 21-44, for the fittest member of a species that has ended."""
         row = yield from self._find(point, value, tolerance)
         if row is None:  # Lines 41-43.
             self.points = np.vstack([self.points, point])
             self.values = np.append(self.values, value)
-            self.entries.append(Entry(species))
+            self.entries.append(LogRecord(species))
             return self.entries[-1]
 
         entry, gain = self.entries[row], float(self.values[row]) - value

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from manypeaks._arrays import Bools, Floats, Ints
-from manypeaks._methods.base import UNUSABLE, Candidates, Method, Steps, Task
+from manypeaks._ask_tell import UNUSABLE, Steps
+from manypeaks._methods.base import Candidates, Method, Task
 from manypeaks._methods.parts.differential import kernel_seed
 from manypeaks._methods.parts.hill_valley import between, single_valley
 from manypeaks._methods.picture import GroupState, Marks, Picture, Territories

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from manypeaks._methods.base import Candidates, Method, Steps, Task
+from manypeaks._ask_tell import Steps
+from manypeaks._methods.base import Candidates, Method, Task
 from manypeaks._methods.picture import Picture
 from manypeaks._methods.tdme.cohort import Cohort
 from manypeaks._methods.tdme.settings import RcdeSettings

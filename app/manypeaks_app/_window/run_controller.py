@@ -1,0 +1,165 @@
+"""Starts, continues and opens runs, and asks first where that could do harm."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from manypeaks import InputError
+from manypeaks._jobs import (
+    Recipe,
+    SavedRun,
+    drawable_problem,
+    known_optima,
+    read_peaks,
+    what_it_runs,
+)
+from manypeaks._problems import Problem
+from manypeaks._runs import Plan
+from manypeaks_app._model.background import BackgroundTasks
+from manypeaks_app._model.recovery import Recovery
+from manypeaks_app._model.search import Search, trouble_from
+from manypeaks_app._model.workspace import Workspace
+from manypeaks_app._results.runs import run_name
+from manypeaks_app._setup.sidebar import Sidebar
+from manypeaks_app._widgets.dialogs import ask, complain
+from manypeaks_app._widgets.text import counted
+
+
+def _problem_part(recipe: Recipe) -> Recipe:
+    return replace(recipe, plan=Plan(), seed=0, workers=1, scheduler=None, timeout=None)
+
+
+class RunController(QObject):
+    previewed = Signal(object, object)
+    """A problem with no run yet, and its known optima."""
+    opened = Signal(object)
+
+    def __init__(
+        self, window: QWidget, workspace: Workspace, sidebar: Sidebar, recovery: Recovery
+    ) -> None:
+        super().__init__(window)
+        self._window, self._workspace, self._sidebar = window, workspace, sidebar
+        self._recovery = recovery
+        self.background = BackgroundTasks(self)
+        self._unagreed: set[str] = set()
+        """Code, commands and schedulers that came from a file and not from the keyboard."""
+        self._on_show: Recipe | None = None
+        sidebar.restated.connect(self.preview)
+        workspace.ended.connect(self._report_trouble)
+
+    def present(self, recipe: Recipe, *, about: str = "", foreign: bool = False) -> None:
+        """Put a problem in the sidebar, ready to run."""
+        self._sidebar.show_recipe(recipe, with_seed=False, about=about)
+        if foreign:
+            self._distrust(recipe)
+        self._on_show = None
+        self.preview(recipe)
+
+    def preview(self, recipe: Recipe) -> None:
+        if self._workspace.running is None and _problem_part(recipe) != self._on_show:
+            self._on_show = _problem_part(recipe)
+            self._workspace.show(None)
+            try:
+                self.previewed.emit(drawable_problem(recipe), known_optima(recipe))
+            except InputError as error:
+                self._sidebar.mistake.say(str(error))
+
+    def start(self, one_step: bool = False) -> None:
+        recipe = self._sidebar.recipe()
+        if recipe is None or not self._is_agreed(recipe) or not self._has_room():
+            return
+        try:
+            search = Search(recipe, drawable_problem(recipe), self._recovery.new_file())
+        except InputError as error:
+            self._sidebar.mistake.say(str(error))
+            return
+        self._on_show = _problem_part(recipe)
+        self._workspace.add(search)
+        self._workspace.start(search, one_step=one_step)
+
+    def go_on(self) -> None:
+        search = self._workspace.shown
+        if (
+            search is not None
+            and self._workspace.running is None
+            and self._is_agreed(search.recipe)
+        ):
+            self._workspace.start(search)
+
+    def show_run(self, search: Search) -> None:
+        workspace = self._workspace
+        workspace.show(search, workspace.shown if search is workspace.rival else workspace.rival)
+        self._sidebar.show_recipe(search.recipe, with_seed=search.only_opened)
+        self._on_show = _problem_part(search.recipe)
+
+    def remove(self, search: Search) -> None:
+        if self.may_discard([search]):
+            self._workspace.remove(search)
+
+    def may_discard(self, searches: list[Search]) -> bool:
+        names = [run_name(search) for search in searches if search.is_precious]
+        if not names:
+            return True
+        text = "\n".join(["This would discard a long run that is not saved:", "", *names])
+        return ask(self._window, "Discard the run?", text, ["Discard"]) is not None
+
+    def open(self, path: Path, *, recovered: bool = False) -> None:
+        def read() -> tuple[SavedRun, Problem]:
+            saved = read_peaks(path)
+            return saved, drawable_problem(saved.recipe)
+
+        def show(found: tuple[SavedRun, Problem]) -> None:
+            saved, problem = found
+            if not self._has_room():
+                return
+            scratch = path if recovered else self._recovery.new_file()
+            search = Search(saved.recipe, problem, scratch, saved)
+            self._distrust(saved.recipe)
+            self._workspace.add(search)
+            self.show_run(search)
+            if not recovered:
+                self.opened.emit(path)
+
+        def refuse(error: BaseException) -> None:
+            complain(self._window, "The run cannot be opened", *trouble_from(error))
+            if recovered:
+                path.unlink(missing_ok=True)
+
+        self.background.send(read, show, refuse)
+
+    def offer_recovery(self) -> None:
+        if not (files := self._recovery.adopt_orphans()):
+            return
+        text = f"Manypeaks did not close properly. It can recover {counted(len(files), 'run')}."
+        answer = ask(self._window, "Recover?", text, ["Recover", "Discard"], "Ask next time")
+        for file in files:
+            if answer == "Recover":
+                self.open(file, recovered=True)
+            elif answer == "Discard":
+                file.unlink(missing_ok=True)
+
+    def _has_room(self) -> bool:
+        return self.may_discard(self._workspace.surplus())
+
+    def _distrust(self, recipe: Recipe) -> None:
+        self._unagreed |= _outside_names(recipe)
+
+    def _is_agreed(self, recipe: Recipe) -> bool:
+        if _outside_names(recipe) & self._unagreed:
+            text = f"This came from a file. Go on only if you trust it.\n\n{what_it_runs(recipe)}"
+            if ask(self._window, "Run this?", text, ["Run it"]) is None:
+                return False
+            self._unagreed -= _outside_names(recipe)
+        return True
+
+    def _report_trouble(self, search: Search) -> None:
+        if search.trouble is not None:
+            complain(self._window, "The run cannot go on", *search.trouble)
+
+
+def _outside_names(recipe: Recipe) -> set[str]:
+    """What a recipe would start or contact, by its printable letters, which any field keeps."""
+    names = [recipe.text if recipe.runs_code else None, recipe.scheduler]
+    return {"".join(filter(str.isalnum, name))[:1000] for name in names if name is not None}

@@ -1,0 +1,44 @@
+"""The function's own scale, learnt from the values that a run sees anyway."""
+
+import math
+
+import numpy as np
+
+from manypeaks._arrays import Floats
+from manypeaks._ask_tell import UNUSABLE
+
+_SAMPLE = 24
+
+
+class ValueScale:
+    """Tracks the best point, and how far the first values lie above it."""
+
+    def __init__(self) -> None:
+        self.best_point: Floats | None = None
+        self.best_value = math.inf
+        self.scale = 0.0
+        self._sample: Floats = np.empty(0)
+        self._typical = math.nan
+
+    @property
+    def tolerance(self) -> float:
+        """A first idea of which values are equal. The clean-up judges more finely."""
+        if self.best_point is None:
+            return 1e-300
+        return max(1e-8 * self.scale, 1e-14 * abs(self.best_value), 1e-300)
+
+    def see(self, points: Floats, values: Floats) -> bool:
+        """Take in a batch, and say whether the tolerance may have changed."""
+        best = values.argmin()
+        improved = bool(values.item(best) < min(self.best_value, UNUSABLE))
+        if improved:
+            self.best_point, self.best_value = points[best].copy(), float(values[best])
+        sampling = len(self._sample) < _SAMPLE
+        if sampling:
+            self._sample = np.append(self._sample, values[np.abs(values) < UNUSABLE])
+            above = self._sample[self._sample > self._sample.min(initial=np.inf)]
+            if len(self._sample):
+                self._typical = float(np.median(above)) if len(above) else float(self._sample[0])
+        if (improved or sampling) and len(self._sample) and self.best_value > -UNUSABLE:
+            self.scale = self._typical - self.best_value
+        return improved or sampling

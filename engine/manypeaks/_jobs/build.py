@@ -1,0 +1,59 @@
+"""From a recipe's text to the problem that it states."""
+
+from manypeaks._catalogue import Known, find_entry
+from manypeaks._errors import InputError
+from manypeaks._formula import parse_formula, parse_inequalities
+from manypeaks._jobs.recipe import Recipe
+from manypeaks._problems import BatchFunction, Box, Problem, undefined
+
+
+def build_function(recipe: Recipe) -> BatchFunction:
+    """The function of a formula or a catalogue entry. A job opens the user's own code itself."""
+    names = [name for name, _, _ in recipe.bounds]
+    if recipe.source == "catalogue":
+        return find_entry(recipe.text).problem(len(names)).function
+    if recipe.source != "formula":
+        raise InputError("Your own code is only called during a run.")
+    formula = parse_formula(recipe.text, names)
+    formula.check_goal(recipe.goal)
+    return formula.bind(names)
+
+
+def build_problem(recipe: Recipe, function: BatchFunction | None = None) -> Problem:
+    """`function` stands in for the recipe's own, which is then not built."""
+    box = Box(recipe.bounds)
+    from_zero = (
+        recipe.source == "formula" and parse_formula(recipe.text, box.names).counts_from_zero
+    )
+    constraints = tuple(
+        parse_inequalities(text, box.names).bind(box.names, counts_from_zero=from_zero)
+        for text in recipe.constraints
+    )
+    return Problem(
+        build_function(recipe) if function is None else function,
+        box,
+        recipe.goal,
+        constraints,
+        title_of(recipe),
+        costly=recipe.runs_code,
+    )
+
+
+def drawable_problem(recipe: Recipe) -> Problem:
+    """A problem to draw on, which never calls the user's own code."""
+    return build_problem(recipe, undefined if recipe.runs_code else None)
+
+
+def known_optima(recipe: Recipe) -> Known | None:
+    """Those of a catalogue entry, unless its bounds, goal or constraints have been changed."""
+    if recipe.source != "catalogue" or recipe.constraints:
+        return None
+    entry, dimension = find_entry(recipe.text), len(recipe.bounds)
+    is_as_listed = recipe.goal == entry.goal and recipe.bounds == entry.box(dimension).bounds
+    return entry.known(dimension) if is_as_listed else None
+
+
+def title_of(recipe: Recipe) -> str:
+    if recipe.source == "catalogue":
+        return find_entry(recipe.text).title
+    return " ".join(recipe.text.split())

@@ -1,0 +1,78 @@
+"""A recipe as a shell command or a Python script that repeats its run."""
+
+import shlex
+import subprocess
+import sys
+
+from manypeaks._catalogue import find_entry
+from manypeaks._jobs.recipe import Recipe
+
+_FLAGS = {"catalogue": "--problem", "python": "--python", "command": "--command"}
+
+
+def as_command(recipe: Recipe) -> str:
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    command = join(["manypeaks", *_words(recipe)])
+    if recipe.runs_code and recipe.folder:
+        return f"{join(['cd', recipe.folder])} && {command}"
+    return command
+
+
+def as_python(recipe: Recipe) -> str:
+    """A formula goes to `find_optima`; only the command line takes the other sources."""
+    if recipe.source != "formula":
+        folder = f"    cwd={recipe.folder!r},\n" if recipe.runs_code and recipe.folder else ""
+        words = "".join(f"    {word!r},\n" for word in _words(recipe))
+        return (
+            "import csv\nimport subprocess\nimport sys\n\n"
+            f"arguments = [\n{words}]\n"
+            'table = subprocess.run(\n    [sys.executable, "-m", "manypeaks_app", *arguments],\n'
+            f'{folder}    stdout=subprocess.PIPE,\n    encoding="utf-8",\n).stdout\n'
+            "optima = list(csv.DictReader(table.splitlines()))\nprint(table)\n"
+        )
+    plan = recipe.plan
+    bounds = {name: (low, high) for name, low, high in recipe.bounds}
+    given = {
+        "goal": recipe.goal,
+        "keep": plan.keep,
+        "method": plan.method,
+        "maxfev": plan.budget,
+        "tol": plan.tol,
+        "constraints": list(recipe.constraints) or None,
+        "options": dict(plan.options) or None,
+        "rng": recipe.seed,
+    }
+    lines = [repr(recipe.text), repr(bounds)]
+    lines += [f"{name}={value!r}" for name, value in given.items() if value is not None]
+    arguments = "".join(f"    {line},\n" for line in lines)
+    return (
+        f"import manypeaks\n\nresult = manypeaks.find_optima(\n{arguments})\n"
+        "print(result.message)\nprint(result.xl)\nprint(result.funl)\n"
+    )
+
+
+def _words(recipe: Recipe) -> list[str]:
+    plan = recipe.plan
+    bounds: str | None = ",".join(f"{name}={_exact(a)}:{_exact(b)}" for name, a, b in recipe.bounds)
+    options: list[tuple[str, object]] = []
+    if recipe.source != "formula":
+        options.append((_FLAGS[recipe.source], recipe.text))
+    if recipe.source == "catalogue":
+        options.append(("--dim", len(recipe.bounds)))
+        if find_entry(recipe.text).box(len(recipe.bounds)).bounds == recipe.bounds:
+            bounds = None
+    options += [("--bounds", bounds), ("--goal", recipe.goal), ("--keep", plan.keep)]
+    options += [("--where", rule) for rule in recipe.constraints]
+    options += [("--tol", plan.tol), ("--method", plan.method)]
+    options += [("--set", f"{key}={value}") for key, value in plan.options.items()]
+    options += [("--budget", plan.budget), ("--seed", recipe.seed), ("--timeout", recipe.timeout)]
+    options += [("--workers", recipe.workers if recipe.workers != 1 else None)]
+    options += [("--scheduler", recipe.scheduler)]
+    words = ["run", recipe.text] if recipe.source == "formula" else ["run"]
+    return words + [
+        word for flag, value in options if value is not None for word in (flag, str(value))
+    ]
+
+
+def _exact(number: float) -> str:
+    return repr(number).removesuffix(".0")

@@ -1,0 +1,45 @@
+"""The example problems that ship with Manypeaks."""
+
+import functools
+import tomllib
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any, get_args
+
+from manypeaks._catalogue import find_entry
+from manypeaks._jobs.recipe import Recipe, Source
+from manypeaks._runs import Plan
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    description: str
+    recipe: Recipe
+    optima: int
+    """How many it should give."""
+
+
+@functools.cache
+def examples() -> list[Example]:
+    text = (files("manypeaks_data") / "examples.toml").read_text(encoding="utf-8")
+    return [
+        Example(each["title"], each["description"], _recipe(each), each["optima"])
+        for each in tomllib.loads(text)["example"]
+    ]
+
+
+def _recipe(table: dict[str, Any]) -> Recipe:
+    source = next(each for each in get_args(Source) if each in table)
+    if source == "catalogue":
+        entry = find_entry(table[source])
+        bounds, goal = entry.box(table.get("dimension")).bounds, entry.goal
+    else:
+        bounds = tuple((name, float(a), float(b)) for name, (a, b) in table["bounds"].items())
+        goal = table.get("goal", "min")
+    plan = Plan(
+        **{key: table[key] for key in ("method", "options", "keep", "budget") if key in table}
+    )
+    folder = str(files("manypeaks_data") / "own_code") if source in ("python", "command") else None
+    constraints = tuple(table.get("constraints", ()))
+    return Recipe(source, table[source], bounds, goal, constraints, plan, folder=folder)

@@ -1,0 +1,47 @@
+"""Everything needed to repeat a run, as plain data."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from manypeaks._problems import Bound, Goal
+from manypeaks._runs import Plan
+
+Source = Literal["formula", "catalogue", "python", "command"]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    source: Source
+    text: str
+    """The formula, the catalogue entry's name, ``FILE.py:FUNCTION`` or the command line."""
+    bounds: tuple[Bound, ...]
+    """Every variable, in the order of the columns."""
+    goal: Goal = "min"
+    constraints: tuple[str, ...] = ()
+    plan: Plan = field(default_factory=Plan)
+    seed: int = 0
+    workers: int = 1
+    scheduler: str | None = None
+    timeout: float | None = None
+    """Seconds that one evaluation of the user's own code may take."""
+    folder: str | None = None
+    """Where the relative paths in `text` start."""
+
+    @property
+    def runs_code(self) -> bool:
+        return self.source in ("python", "command")
+
+
+def what_it_runs(recipe: Recipe) -> str:
+    """What continuing would start or contact, or nothing. Invisible characters are spelt out."""
+    lines = []
+    if recipe.runs_code:
+        kind = "the Python function" if recipe.source == "python" else "the command"
+        lines += [f"It runs {kind}: {recipe.text}", f"in the folder: {recipe.folder or Path.cwd()}"]
+    if recipe.scheduler:
+        lines.append(f"It sends its work to the Dask scheduler: {recipe.scheduler}")
+    return "\n".join(
+        "".join(each if each.isprintable() else ascii(each)[1:-1] for each in line)
+        for line in lines
+    )

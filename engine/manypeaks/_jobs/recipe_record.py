@@ -1,0 +1,76 @@
+"""The first record of a .peaks file. Names in the file are fixed, whatever the classes become."""
+
+import math
+from typing import Any, get_args
+
+import manypeaks
+from manypeaks._files import Fields, number, pack
+from manypeaks._jobs.recipe import Recipe, Source
+from manypeaks._problems import Goal
+from manypeaks._runs import Plan
+
+
+def pack_recipe(recipe: Recipe) -> bytes:
+    plan = recipe.plan
+    return pack(
+        "recipe",
+        release=manypeaks.__version__,
+        source=recipe.source,
+        text=recipe.text,
+        variables=[{"name": name, "low": low, "high": high} for name, low, high in recipe.bounds],
+        goal=recipe.goal,
+        constraints=recipe.constraints,
+        method=plan.method,
+        options={str(key): _option(value) for key, value in plan.options.items()},
+        keep=plan.keep,
+        budget=plan.budget,
+        tol=plan.tol,
+        clean_up=plan.clean_up,
+        seed=str(recipe.seed),  # As text, since many JSON readers round large whole numbers.
+        workers=recipe.workers,
+        scheduler=recipe.scheduler,
+        timeout=recipe.timeout,
+        folder=recipe.folder,
+    )
+
+
+def read_recipe(fields: Fields) -> Recipe:
+    bounds = tuple(
+        (each.take("name", str), *(float(each.take(end, (int, float))) for end in ("low", "high")))
+        for each in fields.parts("variables")
+    )
+    plan = Plan(
+        method=fields.take("method", str),
+        options=fields.take("options", dict, {}),
+        keep=fields.take("keep", str),
+        budget=fields.count("budget") if "budget" in fields else None,
+        tol=fields.number("tol"),
+        clean_up=fields.take("clean_up", bool, True),
+    )
+    seed = int(fields.take("seed", str))
+    if seed < 0:
+        raise ValueError("its seed is negative")
+    return Recipe(
+        source=_choice(fields, "source", Source),
+        text=fields.take("text", str),
+        bounds=tuple((name, low, high) for name, low, high in bounds),
+        goal=_choice(fields, "goal", Goal),
+        constraints=fields.texts("constraints"),
+        plan=plan,
+        seed=seed,
+        workers=fields.take("workers", int, 1),
+        scheduler=fields.take("scheduler", str, "") or None,
+        timeout=fields.number("timeout"),
+        folder=fields.take("folder", str, "") or None,
+    )
+
+
+def _option(value: object) -> object:
+    return number(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _choice(fields: Fields, name: str, choices: object) -> Any:
+    value = fields.take(name, str)
+    if value not in get_args(choices):
+        raise ValueError(f"its {name} is unknown")
+    return value

@@ -1,0 +1,97 @@
+"""What the searches under way look like, kept only while somebody watches."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from manypeaks._arrays import Floats
+from manypeaks._ask_tell import Steps
+from manypeaks._local import Cma, folded
+from manypeaks._methods.picture import Ellipsoids, GroupState, Picture, Points
+
+Result = TypeVar("Result")
+
+_MOST_SHOWN = 500
+
+
+@dataclass
+class _Search:
+    name: str
+    strategy: Cma | None
+    points: Floats
+    values: Floats
+    best_point: Floats
+    best: float = np.inf
+    age: int = 0
+
+
+class ActiveSearches:
+    def __init__(self, watched: bool) -> None:
+        self._watched = watched
+        self._active: dict[int, _Search] = {}
+        self._ended: list[int] = []
+        self._count = 0
+
+    def watch(self, name: str, steps: Steps[Result], strategy: Cma | None = None) -> Steps[Result]:
+        """The same steps, shown as a group of their own."""
+        return self._followed(name, steps, strategy) if self._watched else steps
+
+    def forget_ended(self) -> None:
+        for group in self._ended:
+            self._active.pop(group, None)
+        self._ended.clear()
+
+    def _followed(self, name: str, steps: Steps[Result], strategy: Cma | None) -> Steps[Result]:
+        self._count += 1
+        group = self._count
+        try:
+            points = next(steps)
+            search = _Search(f"{name} {group}", strategy, points, np.empty(0), points[0])
+            while True:
+                values = yield points
+                search.points, search.values = points[:_MOST_SHOWN], values[:_MOST_SHOWN]
+                search.age += 1
+                best = values.argmin()
+                if values[best] < search.best:
+                    search.best_point, search.best = points[best], float(values[best])
+                self._active[group] = search
+                points = steps.send(values)
+        except StopIteration as end:
+            self._ended.append(group)
+            result: Result = end.value
+            return result
+
+    def picture(self) -> Picture:
+        if not self._active:
+            return Picture()
+        groups, searches = np.fromiter(self._active, np.int64), list(self._active.values())
+        population = Points(
+            np.vstack([search.points for search in searches]),
+            np.hstack([search.values for search in searches]),
+            np.repeat(groups, [len(search.values) for search in searches]),
+        )
+        leaders = Points(
+            np.array([search.best_point for search in searches]),
+            np.array([search.best for search in searches]),
+            groups,
+        )
+        shaped = {key: each.strategy for key, each in self._active.items() if each.strategy}
+        ellipsoids = Ellipsoids(
+            np.array([folded(strategy.mean) for strategy in shaped.values()]),
+            np.array([2 * strategy.mirrored_axes() for strategy in shaped.values()]),
+            np.fromiter(shaped, np.int64),
+        )
+        states = {
+            group: GroupState(
+                search.name,
+                search.best,
+                search.strategy.spread if search.strategy else None,
+                age=search.age,
+                age_unit="steps",
+            )
+            for group, search in self._active.items()
+        }
+        return Picture(
+            population, leaders, ellipsoids if shaped else None, states=states, niches=len(searches)
+        )

@@ -1,0 +1,186 @@
+"""What the searches of `auto` share: the archive, and the decision whether a minimum is new."""
+
+from collections import Counter
+
+import numpy as np
+
+from manypeaks._arrays import Floats, Ints
+from manypeaks._ask_tell import UNUSABLE, Steps
+from manypeaks._local import EPSILON, LocalMinimum, Polisher, Region, measure_noise
+from manypeaks._methods.auto.archive import Archive
+from manypeaks._methods.auto.display import ActiveSearches
+from manypeaks._methods.auto.settings import AutoSettings
+from manypeaks._methods.base import Task
+
+# Distances are fractions of the range.
+_SAME_WANTED, _SAME_SMOOTH, _SAME_ROUGH = 1e-6, 1e-4, 1e-3
+"""Minima this close are one, with no test. Larger saves tests, but merges close optima."""
+_WIDEST_OPTIMUM = 0.05
+"""Up to this distance, a hill-valley test decides. Larger costs tests; smaller leaves twins."""
+_NOISE_MATTERS = 1e-3
+"""Between points this close, a hill may be only rounding error, so that is measured."""
+_CROWDED = 0.005
+"""Two optima this close hint at more. Larger prolongs more runs."""
+_SAMPLES_OF_A_SET = 60
+"""Points kept of a line or region of optima. More show it better, but each must be checked."""
+_FINDS_PER_SET_TEST = 16
+"""More often notices a line of optima sooner, but costs evaluations where there is none."""
+_MOST_EVENTS = 200
+_FIRST_TEST_POINTS = np.array([[0.382]])  # An uneven fraction: the middle may be another optimum.
+_SECOND_TEST_POINTS = np.array([[0.13], [0.71], [0.93]])
+
+
+class SearchState:
+    """An optimum is *leading* if it ties with the best, and *wanted* if the user asked for it."""
+
+    def __init__(self, task: Task, settings: AutoSettings) -> None:
+        self.task = task
+        self.settings = settings
+        self.rng = task.rng
+        self.dimension = task.dimension
+        self.region = task.region or Region(task.dimension)
+        self.archive = Archive(task.dimension)
+        self.active = ActiveSearches(task.on_event is not None)
+        self.finds: Counter[str] = Counter()
+        """How many wanted optima each kind of search was the first to reach."""
+        self.last_find = 0
+        self.fruitless = 0
+        """Searches that have ended since the last find."""
+        self._sets: list[tuple[float, bool]] = []
+        """The value and flatness of each line or region of optima: more of those are no news."""
+        self._set_samples = 0
+        self._unbounded = False
+        self._crowding = 0, False
+
+    def leading(self) -> Ints:
+        return np.flatnonzero(self.archive.values <= self.archive.best + self.task.tolerance)
+
+    def wanted(self) -> Ints:
+        return np.arange(len(self.archive)) if self.task.keep_local else self.leading()
+
+    def is_leading(self, value: float) -> bool:
+        return value <= self.archive.best + self.task.tolerance
+
+    def shortfall(self, value: float) -> float:
+        """By how much a value misses being wanted."""
+        return 0.0 if self.task.keep_local else max(0.0, value - self.archive.best)
+
+    def is_crowded(self) -> bool:
+        """Whether two wanted optima lie very close together, other than on a line of them."""
+        from scipy.spatial import KDTree
+
+        if self._crowding[0] != self.last_find:
+            points = self.archive.points[self.wanted()]
+            gaps = np.asarray(KDTree(points).query(points, 2, distance_upper_bound=_CROWDED)[0])
+            self._crowding = self.last_find, bool(np.isfinite(gaps[:, 1]).any())
+        return self._crowding[1] and not (self._sets or self._unbounded)
+
+    def random_points(self, count: int) -> Floats:
+        return self.stretched(self.rng.random((count, self.dimension)))
+
+    def stretched(self, points: Floats) -> Floats:
+        """Allowed points, 1% of them on each bound, where an optimum's basin may be thin."""
+        return self.region.pull_in(points * 1.02 - 0.01)
+
+    def evaluate(self, name: str, points: Floats) -> Steps[Floats]:
+        """One batch, shown as a group of its own."""
+        return self.active.watch(name, _asking(points))
+
+    def record(self, minimum: LocalMinimum, finder: str) -> Steps[int | None]:
+        """Archive the minimum or count another hit, and return its row unless it is of no use."""
+        self.fruitless += 1
+        if minimum.value >= UNUSABLE:
+            return None
+        row = yield from self._recognise(minimum)
+        if row is None and self._is_in_a_set(minimum):
+            return self._sample_set(minimum)
+        if row is None and self.task.keep_local and not self._unbounded:
+            # Every stall in a narrow valley would otherwise pass for a new optimum.
+            polished = yield from self._polisher().polish(minimum.point, minimum.value)
+            if not polished.converged:
+                return None
+            minimum.point, minimum.value = polished.point, polished.value
+            row = yield from self._recognise(minimum)
+        if row is None:
+            news, row = self._is_wanted(minimum.value), self.archive.enter(minimum)
+        else:
+            improved = self.archive.values[row] > minimum.value + self.task.tolerance
+            news = improved and self.is_leading(minimum.value) and not self.task.keep_local
+            self.archive.hit(row, minimum)
+        if news and not self._unbounded:
+            yield from self._note_find(minimum, finder)
+        return row
+
+    def _is_wanted(self, value: float) -> bool:
+        return self.task.keep_local or self.is_leading(value)
+
+    def _polisher(self) -> Polisher:
+        return Polisher(self.region, self.rng, self.task.scale)
+
+    def _note_find(self, minimum: LocalMinimum, finder: str) -> Steps[None]:
+        """Count it; and as finds pile up, check now and then that they can come to an end."""
+        self.finds[finder] += 1
+        self.last_find, self.fruitless = self.task.spent, 0
+        count = self.finds.total()
+        if self.task.on_event is not None and count <= _MOST_EVENTS:
+            self.task.on_event(f"{finder} found a new optimum")
+        if count % _FINDS_PER_SET_TEST == 0 and (count <= 256 or count.bit_count() == 1):
+            polished = yield from self._polisher().polish(minimum.point, minimum.value)
+            self._unbounded |= polished.unbounded
+            if (yield from self._polisher().on_continuum(polished)):
+                self._sets.append((polished.value, minimum.flat))
+
+    def _is_in_a_set(self, minimum: LocalMinimum) -> bool:
+        return any(
+            abs(minimum.value - value) <= self.task.tolerance and minimum.flat == flat
+            for value, flat in self._sets
+        )
+
+    def _sample_set(self, minimum: LocalMinimum) -> int | None:
+        """Keep a few points, and after that only one that lies apart: it may stand on its own."""
+        if self._set_samples >= _SAMPLES_OF_A_SET and (
+            minimum.flat
+            or self._set_samples >= 4 * _SAMPLES_OF_A_SET
+            or self.archive.has_near(minimum.point[None], _WIDEST_OPTIMUM)[0]
+        ):
+            return None
+        self._set_samples += 1
+        return self.archive.enter(minimum)
+
+    def _recognise(self, minimum: LocalMinimum) -> Steps[int | None]:
+        """The row of the optimum in whose basin the minimum lies, if there is one."""
+        archive, wanted = self.archive, self._is_wanted(minimum.value)
+        same = _SAME_WANTED if wanted else _SAME_ROUGH if minimum.rough else _SAME_SMOOTH
+        reach = _WIDEST_OPTIMUM if wanted else same
+        rows, distances = archive.nearest(minimum.point[None], reach)
+        row, distance = int(rows[0]), float(distances[0])
+        while distance >= same:
+            if distance >= reach:
+                return None
+            seen = len(archive)
+            if (yield from self._same_basin(minimum, row, distance)):
+                break
+            # Other searches may have entered the same optimum in the meantime.
+            newer = np.linalg.norm(archive.points[seen:] - minimum.point, axis=1)
+            if newer.min(initial=np.inf) >= distance:
+                return None
+            row, distance = seen + int(newer.argmin()), float(newer.min())
+        return row
+
+    def _same_basin(self, minimum: LocalMinimum, row: int, distance: float) -> Steps[bool]:
+        """Ursem's hill-valley test."""
+        other, value = self.archive.points[row], float(self.archive.values[row])
+        ceiling = max(value, minimum.value) + 8 * EPSILON * abs(value)
+        if distance < _NOISE_MATTERS:
+            ceiling += 4 * (yield from measure_noise(minimum.point, minimum.value, self.region))
+        elif abs(value - minimum.value) > self.task.tolerance:
+            return False
+        for fractions in (_FIRST_TEST_POINTS, _SECOND_TEST_POINTS):
+            line = self.region.pull_in(minimum.point + fractions * (other - minimum.point))
+            if (yield line).max() > ceiling:
+                return False
+        return True
+
+
+def _asking(points: Floats) -> Steps[Floats]:
+    return (yield points)

@@ -1,1 +1,0 @@
-"""Local searches and checks, shared by `auto` and by the clean-up that serves every method."""

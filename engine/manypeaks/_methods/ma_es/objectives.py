@@ -1,0 +1,51 @@
+"""One objective turned into two for each variable (Section 4.1), and the seeds that this picks."""
+
+import numpy as np
+
+from manypeaks._arrays import Floats, Ints
+from manypeaks._ask_tell import UNUSABLE
+from manypeaks._compiled import compiled
+
+
+def weighted_values(values: Floats, dimension: int, progress: float) -> Floats:
+    """α times the normalised value, with α from Equation 8 for the unit cube."""
+    usable = values < UNUSABLE
+    best, worst = values.min(), values.max(initial=-np.inf, where=usable)
+    normalised = np.where(usable, (values - best) / (worst - best if worst > best else 1), 2.0)
+    return np.asarray(dimension * progress**dimension * normalised)
+
+
+def objective_pairs(points: Floats, weighted: Floats) -> Floats:
+    """Equation 7: (N, D, 2)."""
+    return np.stack([weighted[:, None] + points, weighted[:, None] - points], axis=2)
+
+
+@compiled
+def _is_dominated(points: Floats, weighted: Floats, row: int, front: Ints) -> bool:
+    """A variable's two objectives are both no worse if the lead in α f covers the gap in it."""
+    for other in front:
+        lead = weighted[row] - weighted[other]
+        if lead <= 0:
+            return False  # The front is in order of value, so no later one leads either.
+        covered = 0
+        while (
+            covered < points.shape[1] and abs(points[row, covered] - points[other, covered]) <= lead
+        ):
+            covered += 1
+        if covered == points.shape[1]:
+            return True
+    return False
+
+
+@compiled
+def first_front(points: Floats, weighted: Floats, order: Ints) -> tuple[Ints, Ints]:
+    """Split rows, given best first, into those that none of them dominates and the rest."""
+    front, rest = np.empty(len(order), np.int64), np.empty(len(order), np.int64)
+    size = 0
+    for place in range(len(order)):
+        if _is_dominated(points, weighted, order[place], front[:size]):
+            rest[place - size] = order[place]
+        else:
+            front[size] = order[place]
+            size += 1
+    return front[:size], rest[: len(order) - size]
