@@ -1,4 +1,4 @@
-"""Turn trees into a program, folding constants and computing each repeated part once.
+"""Turn trees into a program.
 
 The points run along the last axis of every array. Each enclosing sum adds an axis in front, along
 which its index runs, so a sum over 200 variables takes as few numpy calls as one term.
@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from manypeaks._formula.columns import Columns
-from manypeaks._formula.folding import folded
+from manypeaks._formula.builder import POINTS, Builder
 from manypeaks._formula.functions import PAIRWISE, REDUCTIONS
-from manypeaks._formula.program import Instruction, Program
+from manypeaks._formula.program import Program
 from manypeaks._formula.tree import MAX_TERMS, Call, Element, Name, Node, Number, Reduction, walk
 
 _HIGHEST_MULTIPLIED_POWER = 16
@@ -34,28 +34,22 @@ class _Scope:
 
 def compile_program(expressions: Sequence[Node], columns: Columns) -> Program:
     compiler = _Compiler(columns)
-    with np.errstate(all="ignore"):
-        outputs = [compiler.register_of(each, _Scope()) for each in expressions]
-    return Program(compiler.registers, compiler.instructions, outputs, compiler.width)
+    return compiler.program([compiler.register_of(each, _Scope()) for each in expressions])
 
 
-class _Compiler:
+class _Compiler(Builder):
     def __init__(self, columns: Columns) -> None:
+        super().__init__()
         self.columns = columns
-        self.registers: list[Any] = [None]
-        self.instructions: list[Instruction] = []
-        self.width = 1
-        self._terms = 1
-        self._seen: dict[object, int] = {}
 
     def register_of(self, node: Node, scope: _Scope) -> int:
         if isinstance(node, Number):
-            return self._constant(np.float64(node.value))
+            return self.number(node.value)
         if isinstance(node, Name):
             if node.text in scope.indices:
                 return scope.indices[node.text]
             if (count := self.columns.count_named(node.text)) is not None:
-                return self._constant(np.float64(count))
+                return self.number(count)
             return self._columns(self.columns.of_name(node))
         if isinstance(node, Element):
             subscripts = self._whole(node.subscript, scope)
@@ -68,41 +62,21 @@ class _Compiler:
         if node.operation == "pow":
             return self._power(arguments[0], arguments[1], node.arguments[1])
         if node.operation in PAIRWISE:
-            return reduce(partial(self._apply, node.operation), arguments)
-        return self._apply(node.operation, *arguments)
-
-    def _constant(self, value: Any) -> int:
-        value = np.asarray(value)
-        identity = (value.dtype.str, value.shape, value.tobytes())
-        if identity not in self._seen:
-            self._seen[identity] = len(self.registers)
-            self.registers.append(value)
-        return self._seen[identity]
-
-    def _apply(self, operation: str, *arguments: int) -> int:
-        known = [self.registers[each] for each in arguments]
-        if all(value is not None for value in known):
-            return self._constant(folded(operation, *known))
-        identity = (operation, arguments)
-        if identity not in self._seen:
-            result = self._seen[identity] = len(self.registers)
-            self.registers.append(None)
-            self.instructions.append(Instruction(operation, result, arguments))
-            self.width += self._terms
-        return self._seen[identity]
+            return reduce(partial(self.apply, node.operation), arguments)
+        return self.apply(node.operation, *arguments)
 
     def _columns(self, columns: Any) -> int:
         rows = columns[..., 0] if np.ndim(columns) else columns
-        return self._apply("variables", 0, self._constant(rows))
+        return self.apply("variables", POINTS, self.constant(rows))
 
     def _chain(self, node: Call, scope: _Scope) -> int:
         marker, backward = _CHAINS[node.operation]
         result = self.register_of(node.arguments[0], scope)
         for each in node.arguments[1:]:
             if isinstance(each, Call) and each.operation == marker:
-                result = self._apply(backward, result, self.register_of(each.arguments[0], scope))
+                result = self.apply(backward, result, self.register_of(each.arguments[0], scope))
             else:
-                result = self._apply(node.operation, result, self.register_of(each, scope))
+                result = self.apply(node.operation, result, self.register_of(each, scope))
         return result
 
     def _power(self, base: int, exponent: int, written: Node) -> int:
@@ -110,22 +84,22 @@ class _Compiler:
         if value is not None and value.ndim == 0:
             whole = float(value).is_integer() and 1 <= value <= _HIGHEST_MULTIPLIED_POWER
             if whole and self.registers[base] is not None:
-                return self._apply("pow", base, exponent)
+                return self.apply("pow", base, exponent)
             if whole:
                 return self._multiplied(base, int(value))
             if (numerator := _numerator_over_odd(written)) is not None:
-                size = self._apply("pow", self._apply("abs", base), exponent)
-                return self._apply("copysign", size, base) if numerator % 2 else size
-        if base == self._constant(math.e):
-            return self._apply("exp", exponent)
-        return self._apply("pow", base, exponent)
+                size = self.apply("pow", self.apply("abs", base), exponent)
+                return self.apply("copysign", size, base) if numerator % 2 else size
+        if base == self.constant(math.e):
+            return self.apply("exp", exponent)
+        return self.apply("pow", base, exponent)
 
     def _multiplied(self, base: int, power: int) -> int:
         if power == 1:
             return base
         half = self._multiplied(base, power // 2)
-        square = self._apply("*", half, half)
-        return self._apply("*", square, base) if power % 2 else square
+        square = self.apply("*", half, half)
+        return self.apply("*", square, base) if power % 2 else square
 
     def _whole(self, node: Node, scope: _Scope) -> Any:
         value = self.registers[self.register_of(node, scope)]
@@ -146,22 +120,22 @@ class _Compiler:
             raise node.error(f"This {node.operation} has more than {MAX_TERMS:,} terms.")
         index = np.arange(low, high + 1).reshape(-1, *[1] * len(scope.shape))
         live = (index >= first) & (index <= last)
-        outer_terms, self._terms = self._terms, math.prod(shape)
+        outer_terms, self.terms = self.terms, math.prod(shape)
         if node.vector:
             each = Element(node.start, node.end, node.vector, node)
             bound = self._columns(self.columns.of_element(each, index, True))
         else:
-            bound = self._constant(index.astype(np.float64))
+            bound = self.constant(index.astype(np.float64))
         inner = _Scope({**scope.indices, node.index: bound}, shape, live & scope.live)
         terms = self.register_of(node.body, inner)
         combine, identity = REDUCTIONS[node.operation]
         # This also spreads a term that does not depend on the index along the index's axis.
-        neutral = self._constant(np.float64(identity))
-        terms = self._apply("live terms", self._constant(live), terms, neutral)
-        result = self._apply(combine, terms)
-        self._terms = outer_terms
+        neutral = self.number(identity)
+        terms = self.apply("live terms", self.constant(live), terms, neutral)
+        result = self.apply(combine, terms, self.number(shape[0]))
+        self.terms = outer_terms
         if node.operation == "mean":
-            return self._apply("/", result, self._constant(live.sum(axis=0)))
+            return self.apply("/", result, self.constant(live.sum(axis=0)))
         return result
 
     def _widest_limits(self, node: Reduction, scope: _Scope) -> tuple[int, int]:
@@ -170,7 +144,7 @@ class _Compiler:
         leader = Element(node.start, node.end, node.vector, node) if node.vector else elements[0]
         index = np.array(sorted(self.columns.vector(leader)))
         trial = index.reshape(-1, *[1] * len(scope.shape))
-        inner = _Scope({**scope.indices, node.index: self._constant(trial.astype(np.float64))})
+        inner = _Scope({**scope.indices, node.index: self.constant(trial.astype(np.float64))})
         fits = np.ones(len(index), bool)
         for each in walk(node.body, into_reductions=False):
             if isinstance(each, Element) and not node.vector:

@@ -75,7 +75,15 @@ def _factorial(value: Any) -> Any:
     return _special("gamma", value + 1)
 
 
-def _in_order(combine: np.ufunc, terms: Any) -> Any:
+def _polygamma(value: Any, order: Any) -> Any:
+    return importlib.import_module("scipy.special").polygamma(int(order), value)
+
+
+def _some_terms(terms: Any, first: Any, count: Any) -> Any:
+    return terms[int(first) : int(first + count)]
+
+
+def _in_order(combine: np.ufunc, terms: Any, _count: Any) -> Any:
     """Unlike `reduce`, this rounds a point's result in the same way in a batch of any size."""
     return combine.accumulate(terms)[-1]
 
@@ -150,6 +158,9 @@ OPERATIONS |= {"negative": np.negative, "log to base": _log_to_base, "either": n
 OPERATIONS |= {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 OPERATIONS |= {"copysign": np.copysign, "variables": operator.getitem, "live terms": np.where}
 OPERATIONS |= {"sum": partial(_in_order, np.add), "prod": partial(_in_order, np.multiply)}
+OPERATIONS |= {"polygamma": _polygamma, "some terms": _some_terms}  # Only in derivatives.
+STEP_FUNCTIONS = {"sign", "floor", "ceil", "trunc", "round", "heaviside", "not", "and", "or"}
+STEP_FUNCTIONS |= set(COMPARISONS)
 PAIRWISE = {"either", *(name for name, each in FUNCTIONS.items() if each.arguments == ANY)}
 
 CONSTANTS = {"pi": math.pi, "inf": math.inf, "nan": math.nan}

@@ -17,6 +17,8 @@ class Instruction(NamedTuple):
     result: int
     arguments: tuple[int, ...]
     """The registers of its one to three arguments."""
+    size: int
+    """The most numbers that its result has for each point."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,29 +29,45 @@ class Program:
     """Constants in place. Register 0 receives the points, one variable a row."""
     instructions: list[Instruction]
     outputs: list[int]
-    width: int
-    """How many numbers the registers hold for each point."""
+    axes: tuple[int, ...] = ()
+    """Of a program of derivatives: the lengths of their axes, which come before the points'."""
 
     def __call__(self, points: Floats) -> Floats:
-        results = np.empty((len(points), len(self.outputs)))
-        rows = max(1, _NUMBERS_AT_ONCE // self.width)
+        results = self.table(points)
+        return results[:, 0] if len(self.outputs) == 1 else results
+
+    def table(self, points: Floats) -> Floats:
+        """(S, outputs, *axes)."""
+        results = np.empty((len(points), len(self.outputs), *self.axes))
+        by_output = results.transpose(*range(1, results.ndim), 0)
+        rows = self.most_rows
         with np.errstate(all="ignore"):
             for start in range(0, len(points), rows):
-                self._run(points[start : start + rows], results[start : start + rows])
-        return results[:, 0] if len(self.outputs) == 1 else results
+                self._run(points[start : start + rows], by_output[..., start : start + rows])
+        return results
+
+    @cached_property
+    def most_rows(self) -> int:
+        """How many points can be worked on at once, in a bounded memory."""
+        return max(1, _NUMBERS_AT_ONCE // (1 + sum(each.size for each in self.instructions)))
+
+    def by_variable(self, points: Floats) -> Floats:
+        """The points as register 0 holds them."""
+        columns = np.ascontiguousarray(points.T, dtype=np.float64)
+        return columns.reshape(len(columns), *[1] * len(self.axes), len(points))
 
     @cached_property
     def _calls(self) -> list[tuple[Operation, int, int, int | None, int | None]]:
         """The instructions in the form that is quickest to run."""
         calls = []
-        for operation, result, (first, *others) in self.instructions:
+        for operation, result, (first, *others), _ in self.instructions:
             second, third = (*others, None, None)[:2]
             calls.append((OPERATIONS[operation], result, first, second, third))
         return calls
 
     def _run(self, points: Floats, results: Floats) -> None:
         held = self.registers.copy()
-        held[0] = np.ascontiguousarray(points.T, dtype=np.float64)
+        held[0] = self.by_variable(points)
         for operation, result, first, second, third in self._calls:
             if second is None:
                 held[result] = operation(held[first])
@@ -57,5 +75,5 @@ class Program:
                 held[result] = operation(held[first], held[second])
             else:
                 held[result] = operation(held[first], held[second], held[third])
-        for column, output in enumerate(self.outputs):
-            results[:, column] = held[output]
+        for row, output in enumerate(self.outputs):
+            results[row] = held[output]
