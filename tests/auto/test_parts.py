@@ -2,13 +2,10 @@ import numpy as np
 import pytest
 
 from manypeaks import InputError, find_optima
-from manypeaks._answers.cleanup import Cleanup
-from manypeaks._answers.findings import CONFIRMED, Findings
 from manypeaks._catalogue import find_entry
 from manypeaks._local.cma import Cma, folded
+from manypeaks._local.point_set import PointSet
 from manypeaks._local.region import ConstrainedRegion
-from manypeaks._methods.auto.points import PointSet
-from manypeaks._methods.base import Candidates
 from manypeaks._runs.plan import Plan
 from manypeaks._runs.run import Run
 
@@ -82,10 +79,3 @@ def test_points_are_pulled_onto_the_nearest_part_of_a_disc():
     assert inside.tolist() == [0.55, 0.5]
     assert pulled == pytest.approx([0.62, 0.66], abs=1e-3)
     assert np.hypot(*(pulled - 0.5)) <= 0.2
-
-
-def test_a_check_cut_short_leaves_no_duplicate():
-    points = np.array([[0.5], [0.50001], [0.9]])
-    found = Findings.of(Candidates(points, np.zeros(3)))
-    found.status[0] = CONFIRMED
-    assert Cleanup(found, None, None).findings().points.tolist() == [[0.5], [0.9]]

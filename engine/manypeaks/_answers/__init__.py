@@ -1,7 +1,8 @@
 """What a run claims: its candidates polished, checked and merged, and the closing message."""
 
 from manypeaks._answers.answer import Answer
+from manypeaks._answers.checker import Checker, Urgency
 from manypeaks._answers.optima import Optima
 from manypeaks._answers.value_scale import ValueScale
 
-__all__ = ["Answer", "Optima", "ValueScale"]
+__all__ = ["Answer", "Checker", "Optima", "Urgency", "ValueScale"]

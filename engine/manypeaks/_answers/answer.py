@@ -1,136 +1,228 @@
-"""The answer of a run: the method's candidates, and then what the clean-up makes of them."""
+"""The answer of a run: from a method's candidates and their checks to the table of optima."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from manypeaks._answers.cleanup import Cleanup, cost_per_optimum
-from manypeaks._answers.findings import CONFIRMED, NOTES, UNBOUNDED, UNCHECKED, Findings
-from manypeaks._answers.message import closing_message, nothing_usable
+from manypeaks._answers.checker import PENDING, Checker, Offer
+from manypeaks._answers.message import Summary, closing_message, nothing_usable
 from manypeaks._answers.optima import Optima
+from manypeaks._answers.optimum import UNBOUNDED, UNCHECKED
 from manypeaks._answers.value_scale import ValueScale
-from manypeaks._arrays import Bools, Floats
-from manypeaks._ask_tell import Steps
-from manypeaks._local import Polisher, Region
+from manypeaks._arrays import Bools, Floats, Ints
+from manypeaks._ask_tell import UNUSABLE
 from manypeaks._methods import Candidates, Method
 from manypeaks._problems import Objective
 
-_RUNNERS_UP = 16
-_COST_IF_ROUGH = 2000
+_FEW = 3
+"""How many points are shown, noted, when none could be checked."""
+_DISTINCT = 1e-4
+"""Of the ranges. Unchecked points that are closer are shown as one."""
+_LOOKS_LIKE_A_ROOT = 1e-14
+"""Of the function's scale. It only chooses which unchecked points to show while a run goes on."""
 
 
 class Answer:
     def __init__(
-        self,
-        method: Method[object],
-        objective: Objective,
-        value_scale: ValueScale,
-        *,
-        keep_all: bool,
-        tol: float | None,
-        clean_up: bool,
+        self, method: Method[object], objective: Objective, scale: ValueScale, tol: float | None
     ) -> None:
+        task = method.task
+        assert task.domain is not None
         self.inherited: tuple[Floats, Floats] | None = None
-        """The optima of an earlier run, and their values."""
-        self._method = method
-        self._keep_all, self._tol, self._cleans_up = keep_all, tol, clean_up
-        self._objective, self._value_scale = objective, value_scale
-        self._problem = objective.problem
-        self._cleanup: Cleanup | None = None
-        self._cached: tuple[Candidates, Optima] | None = None
+        """The optima of an earlier run, in the user's units, and their values."""
+        self.checker = None
+        if task.checked is not None:
+            self.checker = Checker(task, scale, tol, method_polishes=method.polishes)
+        self._method, self._task, self._domain = method, task, task.domain
+        self._objective, self._problem, self._scale, self._tol = (
+            objective,
+            objective.problem,
+            scale,
+            tol,
+        )
+        self._cached: tuple[Candidates, int, Optima] | None = None
 
-    def cleanup_cost(self) -> int:
-        """A generous guess at the evaluations that the clean-up would take now."""
-        count = len(self._worth_checking(runners_up=2))
-        each = cost_per_optimum(self._problem.box.dimension) * (2 if self._method.polishes else 4)
-        allowance = max(self._method.task.budget // 12, _COST_IF_ROUGH)
-        return count * each + min(min(count, 8) * _COST_IF_ROUGH, allowance)
-
-    def clean_up(self, rng: np.random.Generator) -> Steps[None]:
-        region = self._method.task.region or Region(self._problem.box.dimension)
-        polisher = Polisher(region, rng, self._value_scale.scale)
-        self._cleanup = Cleanup(self._worth_checking(_RUNNERS_UP), polisher, self._objective)
-        return self._cleanup.steps()
-
-    def reopen(self) -> None:
-        """Forget the clean-up, because the search goes on."""
-        self._cleanup = None
+    def offer(self, *, with_best: bool = True) -> Offer:
+        return self._offer_of(self._method.candidates(), with_best=with_best)
 
     def so_far(self) -> Optima:
-        if self._cleanup is not None:
-            return self._select(self._cleanup.findings())[0]
+        """What has been checked, and what looks as good. No row is singled out by a note."""
         candidates = self._method.candidates()
-        if self._cached is None or self._cached[0] is not candidates:
-            found = self._gather(candidates, with_best=False)
-            found.status[:] = CONFIRMED  # Every row is provisional, so none is singled out.
-            self._cached = candidates, self._select(found, provisional=True)[0]
-        return self._cached[1]
+        version = self.checker.archive.version + self.checker.rejections if self.checker else 0
+        if self._cached is None or self._cached[0] is not candidates or self._cached[1] != version:
+            offer = self._offer_of(candidates, with_best=False)
+            self._cached = candidates, version, self._with_unchecked(offer, "")
+        return self._cached[2]
 
-    def conclude(self, reason: str) -> tuple[Optima, bool, str]:
+    def conclude(self, reason: str, *, stopped: bool) -> tuple[Optima, bool, str]:
         """The final optima, whether they answer the question, and the closing message."""
-        if self._value_scale.best_point is None:
-            why = nothing_usable(self._problem, self._method.task.spent, self._objective.calls)
+        if self._scale.best_point is None:
+            why = nothing_usable(self._problem, self._task.spent, self._objective.calls)
             return Optima.none(len(self._problem.box.names)), False, f"{why} {reason}"
-        if self._cleanup is not None:
-            found = self._cleanup.findings()
+        summary = Summary()
+        if self.checker is None or stopped:
+            note = UNCHECKED if self.checker else ""
+            optima = self._with_unchecked(self.offer(with_best=False), note)
+            if not len(optima):
+                optima = self._with_unchecked(self.offer(), note)
         else:
-            found = self._gather(self._method.candidates(), with_best=False)
-            if not len(found):
-                found = self._gather(self._method.candidates(), with_best=True)
-            if not self._cleans_up:
-                found.status[:] = CONFIRMED
-        optima, dropped = self._select(found, provisional=self._cleanup is None)
+            optima, summary = self._only_checked(self.checker)
         notes = set(optima.notes)
-        success = NOTES[UNBOUNDED] not in notes and notes != {NOTES[UNCHECKED]}
-        message = closing_message(self._problem, optima, reason, dropped, self._near_tie(found))
-        return optima, success, message
+        success = UNBOUNDED not in notes and notes != {UNCHECKED}
+        return optima, success, closing_message(self._problem, optima, reason, summary)
 
-    def _near_tie(self, found: Findings) -> float | None:
-        """By how little the next optimum is left out, if a model's own error could explain that."""
-        if self._keep_all or self._tol is not None or self._problem.goal == "roots":
-            return None
-        is_left_out = ~found.is_global(None, self._method.task.tolerance)
-        rivals = found.values[is_left_out & (found.status == CONFIRMED)]
-        best = float(found.values.min(initial=np.inf))
-        gap = float(rivals.min(initial=np.inf)) - best
-        is_close = gap <= min(1e-3 * abs(best), 1e-4 * self._value_scale.scale)
-        return gap if is_close and self._cleanup is not None else None
-
-    def _gather(self, candidates: Candidates, *, with_best: bool) -> Findings:
+    def _offer_of(self, candidates: Candidates, *, with_best: bool) -> Offer:
+        count, scale = len(candidates.values), self._scale
+        points = candidates.precise
+        columns = [
+            [self._domain.from_unit(candidates.points) if points is None else points],
+            [candidates.values],
+            [np.ones(count, np.int64) if candidates.hits is None else candidates.hits],
+            [np.zeros(count, np.bool_) if candidates.converged is None else candidates.converged],
+        ]
         extras = [] if self.inherited is None else [self.inherited]
-        best, tolerance = self._value_scale, self._method.task.tolerance
-        lowest = candidates.values.min(initial=np.inf)
-        if with_best and best.best_point is not None and best.best_value < lowest - tolerance:
-            extras.append((best.best_point[None], np.array([best.best_value])))
+        if with_best and scale.best_point is not None and self._is_unexplained(candidates):
+            extras.append((scale.best_point[None], np.array([scale.best_value])))
         for points, values in extras:
-            hits = np.ones(len(candidates.values), np.int64)
-            candidates = Candidates(
-                np.vstack([candidates.points, points]),
-                np.append(candidates.values, values),
-                np.append(hits if candidates.hits is None else candidates.hits, [1] * len(values)),
-            )
-        found = Findings.of(candidates)
-        return found if self.inherited is None else found.without_twins()
+            more = points, values, np.zeros(len(values), np.int64), np.zeros(len(values), np.bool_)
+            for column, part in zip(columns, more, strict=True):
+                column.append(part)
+        points, values, hits, converged = map(np.concatenate, columns)
+        order = np.argsort(values, kind="stable")
+        order = order[(values[order] < UNUSABLE) | converged[order]]
+        return Offer(points[order], values[order], hits[order], converged[order])
 
-    def _worth_checking(self, runners_up: int) -> Findings:
-        found = self._gather(self._method.candidates(), with_best=True)
-        if not len(found) or not self._method.polishes or self._method.task.keep_local:
-            return found
-        # On rough ground a search may have stopped short, so the runners-up get a second look.
-        excess = found.values - found.values[0]
-        level = int((excess <= 100 * self._method.task.tolerance).sum())
-        close = int((excess <= 1e-2 * self._value_scale.scale).sum())
-        if self._problem.goal == "roots":
-            return found.take(np.arange(min(len(found), level + 4 * runners_up)))
-        return found.take(np.arange(max(level, min(close, level + runners_up))))
+    def _is_unexplained(self, candidates: Candidates) -> bool:
+        """Whether the best point seen is better than the candidates and the checked optima."""
+        lowest, scale = candidates.values.min(initial=np.inf), self._scale
+        if self.checker is None or not len(self.checker.archive):
+            return bool(scale.best_value < lowest - scale.tolerance)
+        return self._lower_seen() < np.inf and scale.best_value < lowest
 
-    def _select(self, found: Findings, *, provisional: bool = False) -> tuple[Optima, int]:
-        """The rows that the user asked for, and how many were left out as unfinished."""
-        is_global = found.is_global(self._tol, self._method.task.tolerance)
-        unchecked = found.status == UNCHECKED
-        wanted: Bools = is_global | (self._keep_all)
-        if self._problem.goal == "roots":
-            vanishes = found.values <= 1e-14 * self._value_scale.scale
-            wanted = vanishes if provisional else vanishes | ~unchecked
-        elif not (provisional or self._method.polishes):
-            wanted &= is_global | ~unchecked
-        dropped = 0 if provisional or self._method.polishes else int((unchecked & ~wanted).sum())
-        return found.take(wanted).as_optima(self._problem, is_global[wanted]), dropped
+    def _lower_seen(self) -> float:
+        """The best value seen, if it shows that the checked optima are not the best."""
+        assert self.checker is not None
+        archive, scale = self.checker.archive, self._scale
+        if self._task.seeks_roots or scale.best_point is None or archive.has_pole:
+            return np.inf
+        # The least of many noisy values lies well below the true one.
+        floor = (archive.values - 16 * archive.margins).min(initial=np.inf)
+        return scale.best_value if scale.best_value < floor else np.inf
+
+    def _checked_rows(self, offer: Offer, outcomes: Ints) -> Optima:
+        assert self.checker is not None
+        archive = self.checker.archive
+        is_global = archive.are_global(self._lower_seen())
+        is_wanted = is_global | self._task.keep_local
+        is_wanted[[*self.checker.shelves, *self.checker.untested_shelves()]] = False
+        rows, notes = archive.shown_rows(np.flatnonzero(is_wanted))
+        hits = archive.hits(outcomes, offer.hits)
+        values = archive.values[rows]
+        shown = values if self._task.seeks_roots else self._shown(values)
+        table = self._table(archive.points[rows], shown, is_global[rows], hits[rows])
+        return replace(table, notes=tuple(notes))
+
+    def _only_checked(self, checker: Checker) -> tuple[Optima, Summary]:
+        offer = self.offer()
+        outcomes = checker.outcomes(offer)
+        optima = self._checked_rows(offer, outcomes)
+        left = np.flatnonzero(checker.could_be_rows(offer, outcomes, True))
+        left = left[self._are_distinct(offer.points[left])]
+        summary = Summary(
+            unchecked=len(left),
+            unfinished=len(checker.unfinished) if self._task.keep_local else 0,
+            near_tie=self._near_tie(checker) if len(optima) else None,
+        )
+        has_verdict = self._task.seeks_roots and checker.rejections
+        if len(optima) or has_verdict:
+            return optima, summary
+        points = np.vstack(
+            [offer.points[outcomes == PENDING], *(each.point for each in checker.unfinished)]
+        )
+        values = np.hstack(
+            [offer.values[outcomes == PENDING], [each.value for each in checker.unfinished]]
+        )
+        if (
+            self._scale.best_point is not None
+            and not values.min(initial=np.inf) <= self._scale.best_value
+        ):
+            points = np.vstack([points, self._scale.best_point])
+            values = np.append(values, self._scale.best_value)
+        order = np.argsort(values, kind="stable")[:1000]
+        order = order[self._are_distinct(points[order], 1e-2, beside_checked=False)][:_FEW]
+        is_best = values[order] <= values[order[0]] + self._task.tolerance
+        table = self._table(
+            points[order], self._shown(values[order]), is_best, np.ones(len(order), np.int64)
+        )
+        summary = Summary(unchecked=max(0, len(left) - len(order)), noise=checker.noise)
+        return replace(table, notes=(UNCHECKED,) * len(order)), summary
+
+    def _with_unchecked(self, offer: Offer, note: str) -> Optima:
+        checker, task = self.checker, self._task
+        checked, best = Optima.none(len(self._problem.box.names)), offer.values.min(initial=np.inf)
+        is_shown = np.ones(len(offer.values), np.bool_)
+        if checker is not None:
+            outcomes = checker.outcomes(offer)
+            checked, is_shown = self._checked_rows(offer, outcomes), outcomes == PENDING
+            best = checker.archive.values.min(initial=best)
+        is_global = offer.values <= best + task.tolerance
+        if task.seeks_roots:
+            is_shown &= offer.converged | (offer.values <= _LOOKS_LIKE_A_ROOT * self._scale.scale)
+        elif not task.keep_local:
+            is_shown &= is_global
+        rows = np.flatnonzero(is_shown)
+        if checker is not None or self.inherited is not None:
+            rows = rows[self._are_distinct(offer.points[rows])]
+        hits = np.maximum(offer.hits[rows], 1)
+        others = self._table(
+            offer.points[rows], self._shown(offer.values[rows]), is_global[rows], hits
+        )
+        others = replace(others, notes=(note,) * len(rows))
+        return (
+            checked.joined(others, descending=self._problem.goal == "max")
+            if len(checked)
+            else others
+        )
+
+    def _are_distinct(
+        self, points: Floats, apart: float = _DISTINCT, *, beside_checked: bool = True
+    ) -> Bools:
+        """Of points that all but coincide, the first, unless a checked optimum lies there."""
+        from scipy.spatial import KDTree
+
+        kept = np.ones(len(points), np.bool_)
+        if not points.size:
+            return np.arange(len(points)) == 0
+        unit = points / self._domain.spans
+        # Crowds are thinned by cell first, as their pairs would be too many.
+        first = np.sort(np.unique(np.floor(unit / apart * 2), axis=0, return_index=True)[1])
+        kept[:] = False
+        kept[first] = True
+        kept[first[KDTree(unit[first]).query_pairs(apart, output_type="ndarray")[:, 1]]] = False
+        if beside_checked and self.checker is not None:
+            kept &= self.checker.archive.nearest(points)[1] > apart
+        return kept
+
+    def _near_tie(self, checker: Checker) -> float | None:
+        """By how little the next optimum is left out, if a model's own error could explain that."""
+        archive = checker.archive
+        if self._task.keep_local or self._tol is not None or archive.has_pole:
+            return None
+        best = float(archive.values.min())
+        gap = float(archive.values[~archive.are_global()].min(initial=np.inf)) - best
+        is_close = gap <= min(1e-3 * abs(best), 1e-4 * self._scale.scale)
+        return gap if is_close or gap <= 1e4 * archive.margins[archive.values.argmin()] else None
+
+    def _shown(self, values: Floats) -> Floats:
+        shown = self._problem.shown(values)
+        return np.where(np.abs(shown) >= UNUSABLE, np.copysign(np.inf, shown), shown)
+
+    def _table(self, points: Floats, values: Floats, is_global: Bools, hits: Ints) -> Optima:
+        words = ("root", "root") if self._task.seeks_roots else ("local", "global")
+        return Optima(
+            self._problem.box.with_fixed(points) + 0.0,  # Turns -0.0 into 0.0.
+            values + 0.0,
+            tuple(words[each] for each in is_global.tolist()),
+            hits,
+            ("",) * len(values),
+        )

@@ -1,12 +1,27 @@
 """The closing message of a run: what was found, how complete it looks, and why it ended."""
 
 from collections import Counter
+from typing import NamedTuple
 
-from manypeaks._answers.findings import NOT_ISOLATED, NOTES, UNBOUNDED, UNCHECKED
+import numpy as np
+
 from manypeaks._answers.optima import Optima
+from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED
 from manypeaks._problems import Problem
 
 _NOUNS = {"min": ("minimum", "minima"), "max": ("maximum", "maxima"), "roots": ("root", "roots")}
+_MOST_NAMED = 3
+
+
+class Summary(NamedTuple):
+    """What the table itself does not show."""
+
+    unchecked: int = 0
+    """Candidates that were left out because no budget remained to check them."""
+    unfinished: int = 0
+    """Candidates whose checks did not converge."""
+    near_tie: float | None = None
+    noise: float = 0.0
 
 
 def nothing_usable(problem: Problem, evaluations: int, function_calls: int) -> str:
@@ -25,37 +40,37 @@ def nothing_usable(problem: Problem, evaluations: int, function_calls: int) -> s
     )
 
 
-def closing_message(
-    problem: Problem, optima: Optima, reason: str, dropped: int, near_tie: float | None
-) -> str:
-    """`dropped` counts candidates that were left out because no budget remained to check them."""
-    notes = Counter(optima.notes)
-    sentences = [_tally(problem, optima)]
-    if notes[NOTES[UNBOUNDED]]:
+def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summary) -> str:
+    notes, (one, many) = Counter(optima.notes), _NOUNS[problem.goal]
+    sentences = [_tally(problem, optima), _on_bounds(problem, optima)]
+    if notes[UNBOUNDED]:
         sign = "plus" if problem.goal == "max" else "minus"
         sentences.insert(
             0,
             f"The function runs off to {sign} infinity at the points so marked, so it has no "
-            f"global {_NOUNS[problem.goal][0]}; change the bounds to leave them out.",
+            f"global {one}; change the bounds to leave them out.",
         )
-    if samples := notes[NOTES[NOT_ISOLATED]]:
+    if samples := notes[NOT_ISOLATED]:
         sentences.append(
-            f"There are {_NOUNS[problem.goal][1]} that are not isolated: they form a line or a "
-            f"region, shown by {_counted(samples, 'sample point', 'sample points')}."
+            f"There are {many} that are not isolated: as far as the function's precision can tell, "
+            f"they form a line or a region, shown by {_counted(samples, 'sample point')}."
         )
-    if unchecked := notes[NOTES[UNCHECKED]]:
+    if unchecked := notes[UNCHECKED]:
         sentences.append(
-            f"{_counted(unchecked, 'point is', 'points are')} unchecked, and may be unfinished."
+            f"{_counted(unchecked, 'point is', 'points are')} unchecked, and may be no {one}."
         )
-    if dropped:
+    if summary.noise:
+        sentences.append(f"Noise of about {summary.noise:.1g} hides the function's shape there.")
+    if summary.unchecked:
+        more = _counted(summary.unchecked, "more candidate")
+        sentences.append(f"{more} could not be checked within the budget.")
+    if summary.unfinished:
+        more = _counted(summary.unfinished, "more candidate")
+        sentences.append(f"{more} did not converge, and cannot be listed.")
+    if summary.near_tie is not None:
         sentences.append(
-            f"{_counted(dropped, 'more candidate', 'more candidates')} could not be checked "
-            "within the budget."
-        )
-    if near_tie is not None:
-        sentences.append(
-            f"Another {_NOUNS[problem.goal][0]} is only {near_tie:.2g} worse; a tolerance above "
-            "that lists it too."
+            f"Another {one} is only {summary.near_tie:.2g} worse; a tolerance above that lists it "
+            "too."
         )
     sentences += [_repeats(optima), reason, "No search can prove that there are no others."]
     return " ".join(filter(None, sentences))
@@ -75,6 +90,21 @@ def _tally(problem: Problem, optima: Optima) -> str:
     return f"Found {counts} {noun}."
 
 
+def _on_bounds(problem: Problem, optima: Optima) -> str:
+    box = problem.box
+    points = optima.points[[not note for note in optima.notes]][:, box.free]
+    is_on = (points == box.low[box.free]) | (points == box.high[box.free])
+    if not (count := int(is_on.any(axis=1).sum())):
+        return ""
+    names = [box.free_names[column] for column in np.flatnonzero(is_on.any(axis=0))]
+    named = " or ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} variables"
+    subject = _counted(count, "lies", "lie")
+    if count == len(points):
+        subject = "It lies" if count == 1 else "Each lies"
+    advice = "" if problem.goal == "roots" else ", so wider bounds may give a better one"
+    return f"{subject} on a bound of {named}{advice}."
+
+
 def _repeats(optima: Optima) -> str:
     hits = optima.hits[[not note for note in optima.notes]]
     if not len(hits) or hits.max() == 1:
@@ -86,5 +116,5 @@ def _repeats(optima: Optima) -> str:
     return f"Each was reached at least {hits.min():,} times."
 
 
-def _counted(count: int, one: str, many: str) -> str:
-    return f"{count:,} {one if count == 1 else many}"
+def _counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"

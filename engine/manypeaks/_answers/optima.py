@@ -37,6 +37,19 @@ class Optima:
             rows += [distances.argmin()] * bool(distances.min() < 0.01)
         return np.array(rows, np.int64)
 
+    def joined(self, other: "Optima", *, descending: bool) -> "Optima":
+        both = Optima(
+            np.vstack([self.points, other.points]),
+            np.append(self.values, other.values),
+            self.kinds + other.kinds,
+            np.append(self.hits, other.hits),
+            self.notes + other.notes,
+        )
+        is_local = np.array(both.kinds, object) == "local"
+        return both.take(
+            np.lexsort((-both.values if descending else both.values, is_local)).tolist()
+        )
+
     def take(self, rows: Ints | list[int]) -> "Optima":
         return Optima(
             self.points[rows],

@@ -1,4 +1,7 @@
-"""The function's own scale, learnt from the values that a run sees anyway."""
+"""The function's scale over the box, learnt from the values that a run sees anyway.
+
+It steers the search, and chooses what is worth checking. No verdict rests on it.
+"""
 
 import math
 
@@ -6,6 +9,7 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE
+from manypeaks._local import Domain
 
 _SAMPLE = 24
 
@@ -15,6 +19,7 @@ class ValueScale:
 
     def __init__(self) -> None:
         self.best_point: Floats | None = None
+        """In the user's units."""
         self.best_value = math.inf
         self.scale = 0.0
         self._sample: Floats = np.empty(0)
@@ -22,17 +27,21 @@ class ValueScale:
 
     @property
     def tolerance(self) -> float:
-        """A first idea of which values are equal. The clean-up judges more finely."""
+        """A first idea of which values are equal. The checks judge more finely."""
         if self.best_point is None:
             return 1e-300
         return max(1e-8 * self.scale, 1e-14 * abs(self.best_value), 1e-300)
 
-    def see(self, points: Floats, values: Floats) -> bool:
-        """Take in a batch, and say whether the tolerance may have changed."""
+    def see(self, points: Floats, values: Floats, domain: Domain | None) -> bool:
+        """Take in a batch, and say whether the tolerance may have changed.
+
+        With a `domain`, the points are in its unit cube.
+        """
         best = values.argmin()
         improved = bool(values.item(best) < min(self.best_value, UNUSABLE))
         if improved:
-            self.best_point, self.best_value = points[best].copy(), float(values[best])
+            self.best_point = domain.from_unit(points[best]) if domain else points[best].copy()
+            self.best_value = float(values[best])
         sampling = len(self._sample) < _SAMPLE
         if sampling:
             self._sample = np.append(self._sample, values[np.abs(values) < UNUSABLE])

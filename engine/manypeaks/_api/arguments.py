@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from manypeaks._api.callables import shielded
 from manypeaks._arrays import Floats
 from manypeaks._errors import InputError
 from manypeaks._formula import parse_formula, parse_inequalities
@@ -99,7 +100,9 @@ def _scipy_constraint(given: Any, box: Box) -> BatchFunction:
 
 def _pointwise(function: Callable[..., Any], args: Sequence[Any]) -> BatchFunction:
     def values(points: Floats) -> Floats:
-        return np.array([np.ravel(function(point.copy(), *args)) for point in points], float)
+        return np.array(
+            [np.ravel(shielded(function, point.copy(), *args)) for point in points], float
+        )
 
     return values
 

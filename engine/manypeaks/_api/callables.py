@@ -1,5 +1,7 @@
 """A user's Python callable as a function of a batch of points."""
 
+import functools
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +14,36 @@ from manypeaks._evaluators import stacked
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
 
-_UNDEFINED = ("math domain error", "expected a ")  # How the math module words it, by version.
+
+@functools.cache
+def _domain_errors() -> tuple[str, ...]:
+    """How this Python's math module words them, without the number that it may quote."""
+    calls = [(math.sqrt, -1), (math.log, -1), (math.log1p, -2), (math.acos, 2), (math.acosh, 0)]
+    calls += [(math.atanh, 2), (math.sin, math.inf), (math.gamma, -1), (math.lgamma, -1)]
+    texts = {"math domain error"}
+    for function, argument in calls:
+        try:
+            function(argument)
+        except ValueError as error:
+            texts.add(str(error).partition(", got")[0])
+    return tuple(texts)
+
+
+class Undefined(float):
+    """NaN, with the error that it stands for."""
+
+    cause = ""
+
+
+class UserStopIteration(Exception):
+    """Carries the user's StopIteration, which `map` and generators would take for their own end."""
+
+
+def shielded(function: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return function(*arguments)
+    except StopIteration as error:
+        raise UserStopIteration(error) from error
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +57,15 @@ class _Call:
     def __call__(self, argument: Floats) -> Any:
         try:
             return self.function(argument, *self.args)
-        except (ZeroDivisionError, OverflowError):
-            return np.nan
-        except ValueError as error:
-            if str(error).startswith(_UNDEFINED) and not isinstance(error, InputError):
-                return np.nan
-            raise
+        except StopIteration as error:
+            raise UserStopIteration(error) from error
+        except (ZeroDivisionError, OverflowError, ValueError) as error:
+            is_arithmetic = isinstance(error, ArithmeticError)
+            if not (is_arithmetic or str(error).partition(", got")[0] in _domain_errors()):
+                raise
+            undefined = Undefined("nan")
+            undefined.cause = f"{type(error).__name__}: {error}"
+            return undefined
 
 
 class Batched:
@@ -49,11 +83,14 @@ class Batched:
         self._call, self._map = _Call(function, args), mapper
         self._several, self._slices = several, slices
         self._width = 1
+        self.latest_cause = ""
+        """The error, if any, for which the latest batch's first point is undefined."""
 
     def __call__(self, points: Floats) -> Floats:
         if self._slices is not None:
             return self._vectorised(points, self._slices)
         results = self._map(self._call, points.copy())
+        self.latest_cause = getattr(results[0], "cause", self.latest_cause)
         if not self._several and all(isinstance(each, float) for each in results):
             return np.array(results)
         rows = [_real(each).ravel() for each in results]
@@ -67,10 +104,21 @@ class Batched:
             return self._table(points, self._map(self._call, [points.T.copy()])[0])
         parts = np.array_split(points, min(slices, len(points)))
         results = self._map(self._call, [each.T.copy() for each in parts])
-        return np.concatenate(list(map(self._table, parts, results)))
+        return self._joined(list(map(self._table, parts, results)))
+
+    def _joined(self, tables: list[Floats]) -> Floats:
+        """Undefined points may have come before the number of equations was known."""
+        if self._several:
+            tables = [np.broadcast_to(each, (len(each), self._width)) for each in tables]
+        return np.concatenate(tables)
 
     def _table(self, points: Floats, result: Any) -> Floats:
         """A vectorised function's result, with a row for each point."""
+        if isinstance(result, Undefined):  # It cannot be told which of the points caused it.
+            self.latest_cause = result.cause
+            if len(points) > 1:
+                return self._joined([self._vectorised(point[None], 1) for point in points])
+            return np.full((1, self._width) if self._several else 1, np.nan)
         table = _real(result)
         if table.shape in ((len(points),), (len(points), 1)) and not self._several:
             return table.ravel()

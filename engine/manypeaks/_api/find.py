@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from manypeaks._api.arguments import read_bounds, read_constraints, read_seed
-from manypeaks._api.callables import Batched
+from manypeaks._api.callables import Batched, UserStopIteration
 from manypeaks._errors import InputError
 from manypeaks._evaluators import MapLike, worker_map
-from manypeaks._formula import parse_formula
+from manypeaks._formula import Program, parse_formula
 from manypeaks._problems import BatchFunction, Goal, Problem
 from manypeaks._runs import Keep, Plan, Run
 
@@ -56,8 +56,8 @@ def find_optima(
     maxfev : int, optional
         The most points evaluated; never exceeded. Without it, ``auto`` stops by itself.
     tol : float, optional
-        How far from the best value an optimum still counts as global. By default it is derived
-        from the function's own scale.
+        How far from the best value an optimum still counts as global. By default only those count
+        that the function's precision cannot tell from the best.
     constraints : str, scipy constraint, or a sequence of them
         Inequalities only. `fun` is never called where they do not hold.
     options : dict, optional
@@ -85,6 +85,8 @@ def find_optima(
     ------
     InputError
         A ValueError that names what is wrong with the arguments.
+    KeyboardInterrupt
+        Its attribute ``result`` holds the optima so far.
 
     Examples
     --------
@@ -114,12 +116,34 @@ def find_optima(
                 fun, args, mapper, several=goal == "roots", slices=slices if vectorized else None
             )
             from_zero = True
-        problem = Problem(function, box, goal, read_constraints(constraints, box, from_zero))
+        rules = read_constraints(constraints, box, from_zero)
+        program = function if isinstance(function, Program) else None
+        problem = Problem(function, box, goal, rules, formula=program)
         run = Run(problem, plan, read_seed(rng))
+        _finish(run, callback)
+    result = _result(run)
+    if isinstance(function, Batched) and function.latest_cause and np.isnan(run.best):
+        result["message"] += f" The function raised {function.latest_cause}"
+    return result
+
+
+def _finish(run: Run, callback: Callable[["OptimizeResult"], object] | None) -> None:
+    try:
         while run.step():
             if callback is not None and _asks_to_stop(callback, run):
                 run.stop()
-    return _result(run)
+        return
+    except UserStopIteration as carrier:
+        error = carrier.args[0]
+    except KeyboardInterrupt as interruption:
+        run.stop()
+        interruption.result = _result(run)  # type: ignore[attr-defined]
+        interruption.add_note(
+            "The optima so far are in this exception's attribute `result`; at a prompt, "
+            "sys.last_value.result."
+        )
+        raise
+    raise error
 
 
 def _asks_to_stop(callback: Callable[["OptimizeResult"], object], run: Run) -> bool:

@@ -3,8 +3,18 @@
 Nothing that a user types is ever executed as Python.
 """
 
+from manypeaks._formula.derivatives import Derivatives
 from manypeaks._formula.formula import parse_formula, parse_inequalities, parse_number
+from manypeaks._formula.program import Program
 from manypeaks._formula.tree import FormulaError
 from manypeaks._formula.words import key
 
-__all__ = ["FormulaError", "key", "parse_formula", "parse_inequalities", "parse_number"]
+__all__ = [
+    "Derivatives",
+    "FormulaError",
+    "Program",
+    "key",
+    "parse_formula",
+    "parse_inequalities",
+    "parse_number",
+]

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from manypeaks._formula.columns import Columns
 from manypeaks._formula.builder import POINTS, Builder
+from manypeaks._formula.columns import Columns
 from manypeaks._formula.functions import PAIRWISE, REDUCTIONS
 from manypeaks._formula.program import Program
 from manypeaks._formula.tree import MAX_TERMS, Call, Element, Name, Node, Number, Reduction, walk

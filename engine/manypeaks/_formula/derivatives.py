@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from manypeaks._arrays import Floats
 from manypeaks._formula.builder import POINTS, Builder
 from manypeaks._formula.functions import STEP_FUNCTIONS
 from manypeaks._formula.program import Instruction, Program
@@ -120,8 +121,30 @@ _PARTIALS: dict[str, tuple[_Partial, _Partial]] = {
 """The partial derivatives of y = f(a, b)."""
 
 
+class Derivatives:
+    """Of each output, along the `free` ones of so many variables. They are compiled when needed."""
+
+    def __init__(self, program: Program, variables: int, free: Sequence[int]) -> None:
+        self._program, self._variables, self._free = program, variables, free
+
+    @functools.cached_property
+    def first_program(self) -> Program:
+        return differentiated(self._program, self._variables, self._free)
+
+    @functools.cached_property
+    def second_program(self) -> Program:
+        return differentiated(self.first_program, self._variables, self._free)
+
+    def first(self, points: Floats) -> Floats:
+        """(S, outputs, D)."""
+        return self.first_program.table(points)
+
+    def second(self, points: Floats) -> Floats:
+        """(S, outputs, D, D)."""
+        return self.second_program.table(points)
+
+
 def differentiated(program: Program, variables: int, free: Sequence[int]) -> Program:
-    """The derivatives of each output along the `free` ones of so many variables."""
     return _Differentiator(program, np.eye(variables)[:, free]).program()
 
 

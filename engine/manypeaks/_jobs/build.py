@@ -2,7 +2,7 @@
 
 from manypeaks._catalogue import Known, find_entry
 from manypeaks._errors import InputError
-from manypeaks._formula import parse_formula, parse_inequalities
+from manypeaks._formula import Program, parse_formula, parse_inequalities
 from manypeaks._jobs.recipe import Recipe
 from manypeaks._problems import BatchFunction, Box, Problem, undefined
 
@@ -29,13 +29,15 @@ def build_problem(recipe: Recipe, function: BatchFunction | None = None) -> Prob
         parse_inequalities(text, box.names).bind(box.names, counts_from_zero=from_zero)
         for text in recipe.constraints
     )
+    function = build_function(recipe) if function is None else function
     return Problem(
-        build_function(recipe) if function is None else function,
+        function,
         box,
         recipe.goal,
         constraints,
         title_of(recipe),
         costly=recipe.runs_code,
+        formula=function if isinstance(function, Program) else None,
     )
 
 

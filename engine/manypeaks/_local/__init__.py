@@ -1,26 +1,37 @@
-"""Local searches and checks, shared by `auto` and by the clean-up that serves every method."""
+"""Local solvers, shared by `auto` and the checks."""
 
-from manypeaks._local.bfgs import EPSILON, descend, length
+from manypeaks._local.bfgs import descend, length
 from manypeaks._local.cma import Cma, folded, usual_offspring
-from manypeaks._local.concurrent import together
+from manypeaks._local.concurrent import counted, queried_together, together
+from manypeaks._local.domain import EPSILON, Domain, rounded
+from manypeaks._local.levenberg_marquardt import LevenbergMarquardt
 from manypeaks._local.minimum import LocalMinimum
-from manypeaks._local.neighbourhood import measure_noise
-from manypeaks._local.polish import PolishedMinimum, Polisher
+from manypeaks._local.multistart import DEFLATED, Ends, Starts
+from manypeaks._local.newton import Newton
+from manypeaks._local.point_set import PointSet, distance_table
 from manypeaks._local.region import ConstrainedRegion, Region, clipped
 
 __all__ = [
+    "DEFLATED",
     "EPSILON",
     "Cma",
     "ConstrainedRegion",
+    "Domain",
+    "Ends",
+    "LevenbergMarquardt",
     "LocalMinimum",
-    "PolishedMinimum",
-    "Polisher",
+    "Newton",
+    "PointSet",
     "Region",
+    "Starts",
     "clipped",
+    "counted",
     "descend",
+    "distance_table",
     "folded",
     "length",
-    "measure_noise",
+    "queried_together",
+    "rounded",
     "together",
     "usual_offspring",
 ]

@@ -1,17 +1,15 @@
 """Quasi-Newton descent (BFGS) on finite differences, with short steps so as to keep its basin."""
 
 import math
-import sys
 from collections.abc import Callable
 
 import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Steps
+from manypeaks._local.domain import EPSILON
 from manypeaks._local.minimum import LocalMinimum
 from manypeaks._local.region import Region
-
-EPSILON = sys.float_info.epsilon
 
 Enough = Callable[[float, float, float], bool]
 """Given the value, the next move's length and its promised gain: stop here?"""
@@ -81,7 +79,7 @@ def descend(
 
 
 def _gradient(point: Floats, value: float, region: Region, width: float) -> Steps[Floats | None]:
-    """Forward differences, widened until they rise above rounding. None beside undefined ground."""
+    """Forward differences, widened until they rise above rounding. None beside undefined values."""
     dimension, widened = region.dimension, False
     while True:
         base, steps = region.stencil(point, width)

@@ -1,4 +1,4 @@
-"""An evolution strategy for ground that is too rough for gradients.
+"""An evolution strategy for functions that are too rough for gradients.
 
 It is CMA-ES in Beyer and Sendhoff's matrix form, with Hansen's constants and negative weights.
 """
@@ -60,9 +60,18 @@ def folded(points: Floats) -> Floats:
 
 
 class Cma:
-    """Samples are ``mean + axes @ z`` for standard normal z, mirrored into the cube."""
+    """Samples are ``mean + axes @ z`` for standard normal z, mirrored into the cube if bounded."""
 
-    def __init__(self, mean: Floats, step: float, offspring: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        mean: Floats,
+        step: float,
+        offspring: int,
+        rng: np.random.Generator,
+        *,
+        bounded: bool = True,
+    ) -> None:
+        self._bounded = bounded
         self.mean = mean
         self.axes: Floats = np.eye(len(mean)) * step
         self.offspring = offspring
@@ -80,7 +89,8 @@ class Cma:
 
     def ask(self) -> Floats:
         self._normals = self._rng.standard_normal(self._ranked.shape)
-        self._points = folded(self._normals.dot(self.axes.T) + self.mean)
+        points = self._normals.dot(self.axes.T) + self.mean
+        self._points = folded(points) if self._bounded else points
         return self._points
 
     def tell(self, values: Floats) -> None:

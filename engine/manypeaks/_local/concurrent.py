@@ -1,5 +1,7 @@
 """Many searches at once, sharing each batch of evaluations."""
 
+import contextlib
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
@@ -7,7 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._ask_tell import Steps
+from manypeaks._ask_tell import Queries, Query, Result, Steps
 
 Tag = TypeVar("Tag")
 
@@ -56,3 +58,38 @@ def together(searches: Iterable[Steps[None]], width: int) -> Steps[None]:
             pool.tell((yield pool.asked()))
     while pool.members:
         pool.tell((yield pool.asked()))
+
+
+def queried_together(searches: Iterable[Queries[None]], width: int) -> Queries[None]:
+    """Likewise for searches in the user's units. A batch serves those that want the same order."""
+    waiting: list[tuple[Queries[None], Query]] = []
+    searches = iter(searches)
+    while True:
+        while len(waiting) < width and (search := next(searches, None)) is not None:
+            if (first := next(search, None)) is not None:
+                waiting.append((search, first))
+        if not waiting:
+            return
+        # Derivatives take longest, so those who want them wait until there is nothing else to do.
+        order = min(query.order for _, query in waiting)
+        served = [each for each in waiting if each[1].order == order]
+        waiting = [each for each in waiting if each[1].order != order]
+        reply = yield Query(np.concatenate([query.points for _, query in served]), order)
+        start = 0
+        for search, query in served:
+            end = start + len(query.points)
+            with contextlib.suppress(StopIteration):
+                waiting.append((search, search.send(reply.part(slice(start, end)))))
+            start = end
+
+
+def counted(steps: Queries[Result], most: float = math.inf) -> Queries[tuple[Result | None, int]]:
+    """The result and the evaluations that it took; or None, once they are too many."""
+    count = 0
+    try:
+        query = next(steps)
+        while (count := count + len(query.points)) <= most:
+            query = steps.send((yield query))
+    except StopIteration as end:
+        return end.value, count
+    return None, count

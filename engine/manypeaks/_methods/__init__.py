@@ -1,6 +1,6 @@
 """The optimisers. Each asks for points in the unit cube and is told values to minimise."""
 
-from manypeaks._methods.base import Candidates, Method, Task
+from manypeaks._methods.base import Candidates, Checked, CheckedOptimum, Effort, Method, Task
 from manypeaks._methods.fixed import OnlyPoint
 from manypeaks._methods.picture import (
     Ellipsoids,
@@ -18,6 +18,9 @@ __all__ = [
     "DEFAULT_METHOD",
     "METHODS",
     "Candidates",
+    "Checked",
+    "CheckedOptimum",
+    "Effort",
     "Ellipsoids",
     "GroupState",
     "Marks",

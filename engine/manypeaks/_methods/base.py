@@ -1,18 +1,51 @@
 """What a method is given, and what it must provide."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from manypeaks._arrays import Floats, Ints
-from manypeaks._ask_tell import Steps
-from manypeaks._local import Region
+from manypeaks._arrays import Bools, Floats, Ints
+from manypeaks._ask_tell import StepsOrQueries
+from manypeaks._local import Domain, Region
 from manypeaks._methods.picture import Picture
 
 Settings = TypeVar("Settings")
+
+
+class Effort(NamedTuple):
+    """What the search has used, not counting the checks."""
+
+    spent: int = 0
+    calls: int = 0
+    """Those of its points that reached the function: all, unless constraints excluded some."""
+
+
+class CheckedOptimum(NamedTuple):
+    point: Floats
+    value: float
+    extent: Floats
+    """How far off the point may be. It and the point are in the user's units."""
+
+
+@dataclass
+class Checked:
+    """What the checks have made of the method's own candidates so far."""
+
+    optima: list[CheckedOptimum] = field(default_factory=list)
+    """Each isolated one that was wanted when it was checked, in that order."""
+    last_find: Effort = field(default_factory=Effort)
+    """When the method first offered the latest of them."""
+    sets: list[tuple[float, bool]] = field(default_factory=list)
+    """The value of each line or region of optima, and whether it is a plateau."""
+    unbounded: bool = False
+    least_hits: int = 0
+    """How often the rarest of the optima that are wanted now was reached; 0 if there is none."""
+    least_gap: float = math.inf
+    """Between two of those, as a fraction of the ranges."""
 
 
 @dataclass
@@ -32,6 +65,13 @@ class Task:
     on_event: Callable[[str], None] | None = None
     region: Region | None = None
     """The allowed part of the cube, if there are constraints. A method is free to ignore it."""
+    effort: Effort = field(default_factory=Effort)
+    checked: Checked | None = None
+    """None if the candidates are not checked. The published methods use none of the rest."""
+    domain: Domain | None = None
+    """For queries in the user's units."""
+    seeks_roots: bool = False
+    has_derivatives: bool = False
 
     @property
     def dimension(self) -> int:
@@ -46,6 +86,10 @@ class Candidates:
     values: Floats
     hits: Ints | None = None
     """How many separate searches ended at each, if the method knows."""
+    precise: Floats | None = None
+    """The points in the user's units, if the method knows them better than the cube can hold."""
+    converged: Bools | None = None
+    """Those that a solver took for roots, whatever their values."""
 
 
 class Method(ABC, Generic[Settings]):
@@ -67,7 +111,7 @@ class Method(ABC, Generic[Settings]):
         self.generation = 0
         """The method adds one for each step worth showing."""
         self.settled: str | None = None
-        """Why more searching is unlikely to pay. It ends a run that was given no budget."""
+        """Why more searching is unlikely to pay."""
 
     @classmethod
     def default_budget(cls, dimension: int) -> int:
@@ -75,7 +119,7 @@ class Method(ABC, Generic[Settings]):
         return min(25_000 * dimension, 400_000)
 
     @abstractmethod
-    def search(self) -> Steps[str]:
+    def search(self) -> StepsOrQueries[str]:
         """Ask for points until the run stops listening, or return why there is no more to do."""
 
     @abstractmethod
@@ -85,6 +129,10 @@ class Method(ABC, Generic[Settings]):
     @abstractmethod
     def picture(self) -> Picture:
         """The present generation, in arrays that the method will not change afterwards."""
+
+    def reason_to_stop(self) -> str | None:
+        """It ends a run that was given no budget."""
+        return self.settled
 
     def report(self, event: str) -> None:
         """Tell whoever watches, in plain words, what has just happened."""

@@ -34,9 +34,13 @@ class Box:
         free += self._free_low
         if self._rounds_off:
             free = np.where(unit == 1, self._free_high, np.minimum(free, self._free_high))
+        return self.with_fixed(free)
+
+    def with_fixed(self, free: Floats) -> Floats:
+        """(S, dimension) points in users' units, with the fixed variables put in."""
         if self.dimension == len(self.names):
             return free
-        points = np.tile(self.low, (len(unit), 1))
+        points = np.tile(self.low, (len(free), 1))
         points[:, self.free] = free
         return points
 

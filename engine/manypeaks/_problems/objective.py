@@ -1,9 +1,10 @@
-"""A problem as methods see it: values to minimise on the unit cube, never NaN."""
+"""A problem as searches see it: values to minimise, never NaN."""
 
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._ask_tell import UNUSABLE
+from manypeaks._ask_tell import UNUSABLE, Query, Reply
+from manypeaks._formula import Derivatives, Program
 from manypeaks._problems.problem import Problem
 
 
@@ -14,55 +15,92 @@ class Objective:
         self.problem = problem
         self.calls = 0
         """Points at which the function was evaluated. An excluded point never reaches it."""
-        self.weights: Floats = np.ones(1)
+        self._weights: Floats | None = None
         """What each equation's residual is multiplied by, so that none drowns the others."""
-        self._balanced = False
-        self._latest: tuple[Floats, Floats] = np.empty((0, 0)), np.empty(0)
+        self._equations = 1
+        self._derivatives = self._differentiated(problem.formula)
+        self._constraint_derivatives = list(map(self._differentiated, problem.constraints))
 
     def __call__(self, unit: Floats) -> Floats:
-        points = self.problem.box.to_user(unit)
+        return self._evaluate(self.problem.box.to_user(unit))[0]
+
+    def reply(self, query: Query) -> Reply:
+        points = self.problem.box.with_fixed(query.points)
+        values, results = self._evaluate(points)
+        if self.problem.goal == "roots":
+            residuals = results.reshape(len(points), -1)
+            if not (query.order and self._derivatives):
+                return Reply(values, residuals)
+            return Reply(values, residuals, self._derivatives.first(points))
+        if not (query.order and self._derivatives):
+            return Reply(values)
+        sign = -1 if self.problem.goal == "max" else 1
+        hessians = sign * self._derivatives.second(points)[:, 0] if query.order > 1 else None
+        return Reply(values, None, sign * self._derivatives.first(points), hessians)
+
+    @property
+    def has_derivatives(self) -> bool:
+        return self._derivatives is not None
+
+    def excesses(self, free: Floats) -> Floats:
+        """(S, C) at points in the user's units. These cost no evaluations."""
+        return self.problem.excesses(self.problem.box.with_fixed(free))
+
+    def excess_derivatives(self, free: Floats, order: int) -> Floats | None:
+        """(C, D) or (C, D, D) at one point, if all the constraints are formulas."""
+        point, parts = self.problem.box.with_fixed(free[None]), []
+        for each in self._constraint_derivatives:
+            if each is None:
+                return None
+            parts.append((each.first if order == 1 else each.second)(point)[0])
+        return np.concatenate(parts)
+
+    def _differentiated(self, function: object) -> Derivatives | None:
+        box = self.problem.box
+        if not (isinstance(function, Program) and box.dimension):
+            return None
+        return Derivatives(function, len(box.names), box.free.tolist())
+
+    def _evaluate(self, points: Floats) -> tuple[Floats, Floats]:
+        """The values, and the function's own results."""
         if not self.problem.constraints:
-            return self._evaluate(unit, points)
+            results = self.problem.function(points)
+            return self._values(results), results
         breach = np.maximum(self.problem.excesses(points), 0).sum(axis=1)
         allowed = breach == 0
         values = np.empty(len(points))
         # The logarithm of a float lies within 750 of zero.
         values[~allowed] = UNUSABLE * (2 + np.log(breach[~allowed]) / 750)
-        if allowed.any():
-            values[allowed] = self._evaluate(unit[allowed], points[allowed])
-        return values
+        if not allowed.any():
+            return values, np.full((len(points), self._equations), np.nan)
+        some = self.problem.function(points[allowed])
+        values[allowed] = self._values(some)
+        results = np.full((len(points), *some.shape[1:]), np.nan)
+        results[allowed] = some
+        return values, results
 
-    def excesses(self, unit: Floats) -> Floats:
-        return self.problem.excesses(self.problem.box.to_user(unit))
-
-    def results_at(self, unit: Floats) -> Floats:
-        """What the function itself returned for points of the latest batch; NaN if excluded."""
-        points, results = self._latest
-        matches = (unit[:, None] == points).all(axis=2)
-        found: Floats = results[matches.argmax(axis=1)]
-        found[~matches.any(axis=1)] = np.nan
-        return found
-
-    def _evaluate(self, unit: Floats, points: Floats) -> Floats:
-        results = self.problem.function(points)
+    def _values(self, results: Floats) -> Floats:
         self.calls += len(results)
         values: Floats
         if self.problem.goal == "roots":
-            self._latest = unit, results
             residuals = results.reshape(len(results), -1)
-            if not self._balanced:
-                self._balance(np.abs(residuals))
-            values = np.square(residuals * self.weights).sum(axis=1)
+            self._equations = residuals.shape[1]
+            if self._weights is None:
+                self._weights = _balancing_weights(np.abs(residuals))
+            weighted = residuals if self._weights is None else residuals * self._weights
+            values = np.square(weighted).sum(axis=1)
         else:
             values = -results if self.problem.goal == "max" else results.copy()
         if not values.dot(values) < UNUSABLE:  # The quickest test for anything out of the ordinary.
             values = np.where(values < UNUSABLE, np.maximum(values, -UNUSABLE), np.inf)
         return values
 
-    def _balance(self, sizes: Floats) -> None:
-        """Fix the weights on the first defined points; a single equation keeps its own units."""
-        sizes = sizes[np.isfinite(sizes).all(axis=1)]
-        if len(sizes):
-            typical = np.median(sizes, axis=0)
-            logarithms = np.log(np.where(typical > 0, typical, 1.0))
-            self.weights, self._balanced = np.exp(logarithms.mean() - logarithms), True
+
+def _balancing_weights(sizes: Floats) -> Floats | None:
+    """From the first defined points; a single equation keeps its own units."""
+    sizes = sizes[np.isfinite(sizes).all(axis=1)]
+    if not len(sizes):
+        return None
+    typical = np.median(sizes, axis=0)
+    logarithms = np.log(np.where(typical > 0, typical, 1.0))
+    return np.asarray(np.exp(logarithms.mean() - logarithms))

@@ -9,6 +9,7 @@ import numpy as np
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE
 from manypeaks._errors import InputError
+from manypeaks._formula import Program
 from manypeaks._problems.box import Box
 
 Goal = Literal["min", "max", "roots"]
@@ -29,6 +30,8 @@ class Problem:
     title: str = ""
     costly: bool = False
     """Whether the function is too slow to be called just to draw it."""
+    formula: Program | None = None
+    """What `function` computes, if it was typed as text. Derivatives come from it."""
 
     def __post_init__(self) -> None:
         if self.goal not in get_args(Goal):

@@ -1,46 +1,51 @@
-"""The run: it steps a method, evaluates what the method asks for, and keeps the count."""
+"""The run: it steps a method and the checks, evaluates what they ask for, and keeps the count."""
 
 from collections import deque
 from typing import Any
 
 import numpy as np
 
-from manypeaks._answers import Answer, Optima, ValueScale
+from manypeaks._answers import Answer, Checker, Optima, Urgency, ValueScale
 from manypeaks._arrays import Floats
-from manypeaks._ask_tell import Steps
-from manypeaks._local import ConstrainedRegion, clipped
-from manypeaks._methods import OnlyPoint, Picture, Task, load_method
+from manypeaks._ask_tell import Query, Reply, StepsOrQueries
+from manypeaks._local import ConstrainedRegion, Domain
+from manypeaks._methods import Checked, Effort, OnlyPoint, Picture, Task, load_method
 from manypeaks._problems import Objective, Problem
 from manypeaks._runs.options import read_settings
 from manypeaks._runs.plan import Plan, checked_budget
 from manypeaks._runs.snapshot import Event, Snapshot
 
-_LEAST_RESERVE, _MOST_RESERVE = 0.02, 0.3
-"""The share of the budget that is kept for the clean-up."""
-
-_CLEANUP_BATCHES_A_STEP = 25
+_LOOK_GROWTH, _LEAST_BETWEEN_LOOKS = 0.15, 40
+"""The candidates are looked at whenever the evaluations have grown by this share, and so many."""
+_LEAST_SEARCH = 0.5
+"""The share of a budget before which no check is hurried, however many candidates there are."""
+_CHECK_BATCHES_A_STEP = 25
 _BUDGET_SPENT = "The search ended with its budget."
 
 
 class _Asker:
     """A generator of points, with the batch for which it is waiting."""
 
-    def __init__(self, steps: Steps[Any]) -> None:
+    def __init__(self, steps: StepsOrQueries[Any]) -> None:
         self._steps = steps
-        self._asked: Floats | None = None
+        self._asked: Floats | Query | None = None
         self.ended = False
         self.reason = ""
 
-    def asked(self) -> Floats | None:
+    def asked(self) -> Floats | Query | None:
         if self._asked is None and not self.ended:
             self.tell(None)
         return self._asked
 
-    def tell(self, values: Floats | None) -> None:
+    def tell(self, reply: Floats | Reply | None) -> None:
         try:
-            self._asked = next(self._steps) if values is None else self._steps.send(values)
+            self._asked = self._steps.send(reply)
         except StopIteration as end:
             self._asked, self.ended, self.reason = None, True, end.value
+
+
+def _size(asked: Floats | Query) -> int:
+    return len(asked.points if isinstance(asked, Query) else asked)
 
 
 class Run:
@@ -61,41 +66,45 @@ class Run:
     ) -> None:
         """`watched` collects events. `known` and `spent` carry over from an earlier run."""
         self.problem, self.plan = problem, plan
-        dimension = problem.box.dimension
-        kind = load_method(plan.method)
+        box, kind = problem.box, load_method(plan.method)
         settings = read_settings(kind.settings_type, plan.options)
-        self.budget = plan.budget or kind.default_budget(max(dimension, 1))
+        self.budget = plan.budget or kind.default_budget(max(box.dimension, 1))
         self.success = False
         self.message = ""
         self._open_ended = plan.budget is None
-        self._objective = Objective(problem)
-        self._value_scale = ValueScale()
+        self._objective = objective = Objective(problem)
+        self._scale = ValueScale()
         self._events: deque[Event] = deque(maxlen=200)
+        is_constrained = bool(problem.constraints and box.dimension)
+        self._domain = domain = Domain(
+            box.low[box.free],
+            box.high[box.free],
+            objective.excesses if is_constrained else None,
+            objective.excess_derivatives,
+        )
         self._task = Task(
-            problem.box.spans,
+            box.spans,
             self.budget,
-            self._value_scale.tolerance if plan.tol is None else plan.tol,
+            self._scale.tolerance if plan.tol is None else plan.tol,
             np.random.default_rng(rng),
             plan.keep == "all" and problem.goal != "roots",
             spent=spent,
             on_event=self._record if watched else None,
+            checked=Checked() if plan.clean_up else None,
+            domain=domain,
+            seeks_roots=problem.goal == "roots",
+            has_derivatives=objective.has_derivatives,
         )
-        if problem.constraints and dimension:
-            self._task.region = ConstrainedRegion(dimension, self._objective.excesses)
-        self._method = (kind if dimension else OnlyPoint)(self._task, settings)
-        self._answer = Answer(
-            self._method,
-            self._objective,
-            self._value_scale,
-            keep_all=plan.keep == "all",
-            tol=plan.tol,
-            clean_up=plan.clean_up,
-        )
+        if is_constrained:
+            self._task.region = ConstrainedRegion(
+                box.dimension, lambda unit: problem.excesses(box.to_user(unit))
+            )
+        self._method = (kind if box.dimension else OnlyPoint)(self._task, settings)
+        self._answer = Answer(self._method, objective, self._scale, plan.tol)
         self._search = _Asker(self._searching(known))
-        self._cleanup: _Asker | None = None
-        self._cleanup_steps = 0
-        self._limit = 0
-        self._reason = ""
+        self._checks: _Asker | None = None
+        self._check_steps = 0
+        self._next_look = 0
         self._final: Optima | None = None
 
     @property
@@ -110,11 +119,11 @@ class Run:
 
     @property
     def generation(self) -> int:
-        return self._method.generation + self._cleanup_steps
+        return self._method.generation + self._check_steps
 
     @property
     def best(self) -> float:
-        return float(self.problem.shown(np.array([self._value_scale.best_value]))[0])
+        return float(self.problem.shown(np.array([self._scale.best_value]))[0])
 
     @property
     def finished(self) -> bool:
@@ -122,17 +131,17 @@ class Run:
 
     @property
     def can_extend(self) -> bool:
-        """Whether the method would have more to do with a larger budget."""
-        return not self._search.ended
+        """Whether there would be more to do with a larger budget."""
+        return not self._search.ended or self._checks is not None
 
     @np.errstate(all="ignore")  # Undefined and huge values are ordinary here.
     def step(self) -> bool:
         """Advance one generation, and say whether there is more to do."""
         if self._final is None:
-            if self._cleanup is None:
+            if self._checks is None:
                 self._step_search()
             else:
-                self._step_cleanup(self._cleanup)
+                self._step_checks(self._checks)
         return self._final is None
 
     def finish(self) -> Optima:
@@ -141,24 +150,24 @@ class Run:
             pass
         return self.optima()
 
+    @np.errstate(all="ignore")
     def stop(self) -> None:
         """End now, with the optima so far."""
         if not self.finished:
-            self._end("Stopped before the end.")
+            self._end("Stopped before the end.", stopped=True)
 
     def extend(self, budget: int) -> None:
         """Raise the whole budget to this, and let a finished or stopped run go on."""
         self.budget = self._task.budget = checked_budget(budget)
-        self._open_ended, self._limit = False, 0
-        self._cleanup = self._final = None
-        self.success, self.message = False, ""
-        self._answer.reopen()
+        self._open_ended, self._next_look = False, 0
+        self._final, self.success, self.message = None, False, ""
 
+    @np.errstate(all="ignore")
     def optima(self) -> Optima:
         """The optima so far, or the final ones."""
         if self._final is not None:
             return self._final
-        if not self._method.generation and self._cleanup is None:
+        if not self._method.generation:
             return Optima.none(len(self.problem.box.names))
         return self._answer.so_far()
 
@@ -181,73 +190,97 @@ class Run:
 
     def _has_picture(self) -> bool:
         """A method that polishes its optima ends with nothing to show but abandoned searches."""
-        is_over = self._cleanup is not None and self._method.polishes
-        return self._method.generation > 0 and not is_over
+        return self._method.generation > 0 and not (self.finished and self._method.polishes)
 
-    def _searching(self, known: Floats | None) -> Steps[str]:
+    def _searching(self, known: Floats | None) -> StepsOrQueries[str]:
         if known is not None and len(known):
-            points = clipped(self.problem.box.to_unit(known))[
-                : max(1, (self.budget - self._task.spent) // 2)
-            ]
-            self._answer.inherited = points, (yield points)
+            points = self._domain.clip(known[:, self.problem.box.free])
+            points = points[: max(1, (self.budget - self._task.spent) // 2)]
+            self._answer.inherited = points, (yield Query(points)).values
         return (yield from self._method.search())
 
     def _step_search(self) -> None:
-        generation = self._method.generation
+        task, checker, generation = self._task, self._answer.checker, self._method.generation
         while self._method.generation == generation:
             asked = self._search.asked()
             if asked is None:
-                return self._end_search(self._search.reason)
-            if self._open_ended and self._method.settled:
-                return self._end_search(self._method.settled)
-            if not self._search_may_spend(len(asked)):
-                room = self._limit - self._task.spent
-                if room > 0 and (self._value_scale.best_point is None or not self.plan.clean_up):
-                    self._evaluate(asked[:room])  # Part of a batch still gives a best point.
-                return self._end_search(_BUDGET_SPENT)
-            self._search.tell(self._evaluate(asked))
+                return self._close(self._search.reason)
+            if self._open_ended and (reason := self._method.reason_to_stop()):
+                return self._close(reason)
+            room = self.budget - task.spent
+            if _size(asked) > room:
+                if room > 0 and (self._scale.best_point is None or checker is None):
+                    is_query = isinstance(asked, Query)  # Part of a batch still gives a best point.
+                    self._evaluate(Query(asked.points[:room]) if is_query else asked[:room])
+                return self._close(_BUDGET_SPENT)
+            if checker and task.spent + _size(asked) > self._next_look:
+                self._look(checker, _size(asked))
+                if self._checks is not None or self.finished:
+                    return None
+            calls = self.function_calls
+            reply = self._evaluate(asked)
+            spent, called = task.effort
+            task.effort = Effort(spent + _size(asked), called + self.function_calls - calls)
+            self._search.tell(reply)
         return None
 
-    def _search_may_spend(self, count: int) -> bool:
-        needed = self._task.spent + count
-        if needed > self._limit:
-            reserve = _MOST_RESERVE * self.budget if self.plan.clean_up else 0
-            if reserve and not self._open_ended and needed > self.budget - reserve:
-                wanted = max(self._answer.cleanup_cost(), _LEAST_RESERVE * self.budget)
-                reserve = min(reserve, wanted)
-            # Go only half way, as the clean-up's needs grow with what is found meanwhile.
-            end = self.budget - int(reserve)
-            self._limit = min(end, max(needed, (needed + end) // 2))
-        return needed <= self._limit
+    def _look(self, checker: Checker, asked: int) -> None:
+        """Check what has settled; or all that is needed, once the budget only just covers that."""
+        spent = self._task.spent
+        self._next_look = spent + max(int(_LOOK_GROWTH * spent), _LEAST_BETWEEN_LOOKS)
+        if not self._method.generation:
+            return
+        checker.look(self._answer.offer())
+        last_moment = max(self.budget - checker.cost_of_needed(), _LEAST_SEARCH * self.budget)
+        # Go only half way there, as the needs grow with what is found meanwhile.
+        self._next_look = min(self._next_look, int(spent + max(last_moment - spent, 0) / 2))
+        if spent + asked <= last_moment - checker.cost_of_one / 8:
+            self._begin_checks(checker, "settled")
+        elif not self._begin_checks(checker, "needed") and spent + asked > last_moment:
+            self._close(_BUDGET_SPENT)  # Whatever it found now could not be checked.
 
-    def _end_search(self, reason: str) -> None:
-        if not self.plan.clean_up:
-            return self._end(reason)
-        self._reason = reason
-        self._record("polishing and checking the optima")
-        self._cleanup = _Asker(self._answer.clean_up(self._task.rng.spawn(1)[0]))
-        return None
+    def _close(self, reason: str) -> None:
+        """Finish the checks, and end unless they give the search a reason to go on."""
+        checker = self._answer.checker
+        if checker is not None and self._task.spent:
+            checker.look(self._answer.offer())
+            if self._begin_checks(checker, "needed") or self._begin_checks(checker, "spare"):
+                return
+        self._end(reason)
 
-    def _step_cleanup(self, cleanup: _Asker) -> None:
-        for _ in range(_CLEANUP_BATCHES_A_STEP):
-            asked = cleanup.asked()
-            if asked is None or self._task.spent + len(asked) > self.budget:
-                self._end(self._reason)
+    def _begin_checks(self, checker: Checker, urgency: Urgency) -> bool:
+        if checker.has_work(urgency):
+            self._checks = _Asker(checker.steps(urgency))
+        return self._checks is not None
+
+    def _step_checks(self, checks: _Asker) -> None:
+        for _ in range(_CHECK_BATCHES_A_STEP):
+            if (asked := checks.asked()) is None:
+                self._checks = None
                 break
-            cleanup.tell(self._evaluate(asked))
-        self._cleanup_steps += 1
+            if self._task.spent + _size(asked) > self.budget:
+                self._end(self._search.reason or _BUDGET_SPENT)
+                break
+            checks.tell(self._evaluate(asked))
+        self._check_steps += 1
 
-    def _evaluate(self, points: Floats) -> Floats:
-        values = self._objective(points)
-        self._task.spent += len(values)
-        if self._value_scale.see(points, values):
-            self._task.scale = self._value_scale.scale
+    def _evaluate(self, asked: Floats | Query) -> Floats | Reply:
+        reply: Floats | Reply
+        if isinstance(asked, Query):
+            reply = self._objective.reply(asked)
+            is_news = self._scale.see(asked.points, reply.values, None)
+        else:
+            reply = self._objective(asked)
+            is_news = self._scale.see(asked, reply, self._domain)
+        self._task.spent += _size(asked)
+        if is_news:
+            self._task.scale = self._scale.scale
             if self.plan.tol is None:
-                self._task.tolerance = self._value_scale.tolerance
-        return values
+                self._task.tolerance = self._scale.tolerance
+        return reply
 
-    def _end(self, reason: str) -> None:
-        self._final, self.success, self.message = self._answer.conclude(reason)
+    def _end(self, reason: str, *, stopped: bool = False) -> None:
+        self._final, self.success, self.message = self._answer.conclude(reason, stopped=stopped)
 
     def _record(self, text: str) -> None:
         self._events.append(Event(self.generation, self.evaluations, text))

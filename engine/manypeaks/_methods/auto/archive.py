@@ -3,8 +3,7 @@
 import numpy as np
 
 from manypeaks._arrays import Floats, Ints
-from manypeaks._local import LocalMinimum
-from manypeaks._methods.auto.points import PointSet
+from manypeaks._local import LocalMinimum, PointSet
 
 
 class Archive(PointSet):

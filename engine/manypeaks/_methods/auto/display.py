@@ -31,11 +31,27 @@ class ActiveSearches:
         self._watched = watched
         self._active: dict[int, _Search] = {}
         self._ended: list[int] = []
+        self._lasting: dict[str, int] = {}
         self._count = 0
 
     def watch(self, name: str, steps: Steps[Result], strategy: Cma | None = None) -> Steps[Result]:
         """The same steps, shown as a group of their own."""
         return self._followed(name, steps, strategy) if self._watched else steps
+
+    def show(self, name: str, points: Floats, values: Floats) -> None:
+        """A search that is one group for as long as it keeps showing itself."""
+        if self._watched:
+            if name not in self._lasting:
+                self._lasting[name] = self._count = self._count + 1
+            group, best = self._lasting[name], values.argmin()
+            age = self._active[group].age + 1 if group in self._active else 1
+            shown = points[:_MOST_SHOWN], values[:_MOST_SHOWN]
+            self._active[group] = _Search(
+                name, None, *shown, points[best], float(values[best]), age
+            )
+
+    def hide(self, name: str) -> None:
+        self._active.pop(self._lasting.pop(name, -1), None)
 
     def forget_ended(self) -> None:
         for group in self._ended:

@@ -9,7 +9,7 @@ import numpy as np
 
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import UNUSABLE
-from manypeaks._methods.auto.points import distance_table
+from manypeaks._local import distance_table
 from manypeaks._methods.auto.state import SearchState
 
 _MOST_DEFLATED = 64

@@ -1,15 +1,21 @@
 """`auto`: several kinds of search around one archive, which stops when it finds nothing new."""
 
-from manypeaks._ask_tell import Steps
+from dataclasses import replace
+
+import numpy as np
+
+from manypeaks._ask_tell import StepsOrQueries
 from manypeaks._methods.auto.basin_hopping import WALK
 from manypeaks._methods.auto.clouds import CLOUD, clouds
+from manypeaks._methods.auto.multistart import NEWTON, Multistart
 from manypeaks._methods.auto.recombine import RECOMBINATION, recombine
 from manypeaks._methods.auto.scheduler import ScheduledSearch, Scheduler
 from manypeaks._methods.auto.settings import AutoSettings
 from manypeaks._methods.auto.state import SearchState
 from manypeaks._methods.auto.survey import RANDOM_START, SURVEY, random_starts, survey
 from manypeaks._methods.auto.walks import walks
-from manypeaks._methods.base import Candidates, Method, Task
+from manypeaks._methods.auto.zoom import ZOOM, Window, Zoom
+from manypeaks._methods.base import Candidates, Effort, Method, Task
 from manypeaks._methods.picture import Picture
 
 _LEAST_IDLE = 3000
@@ -17,12 +23,37 @@ _LEAST_IDLE = 3000
 _LEAST_FRUITLESS = 150
 """Likewise, local searches. Both trade the length of every run against small basins missed."""
 
-_SHARES = {SURVEY: 0.3, RECOMBINATION: 0.04, RANDOM_START: 0.05, CLOUD: 0.5, WALK: 0.4}
+_ENOUGH_HITS, _CROWDED, _MOST_DOUBT = 16, 0.005, 4
+"""The wait is up to so many times as long if a root has fewer hits, or optima lie closer."""
+
+_SHARES = {
+    SURVEY: 0.3,
+    RECOMBINATION: 0.04,
+    RANDOM_START: 0.05,
+    CLOUD: 0.5,
+    WALK: 0.4,
+    NEWTON: 0.3,
+    ZOOM: 1.5,
+}
 """Of the evaluations, before any are earned. The first three pay on smooth functions of few
 variables, and the last two on rough ones of many."""
-_DELAYS = {SURVEY: 0, RECOMBINATION: 100, RANDOM_START: 130, CLOUD: 500, WALK: 500}
+_DELAYS = {
+    SURVEY: 0,
+    RECOMBINATION: 100,
+    RANDOM_START: 130,
+    CLOUD: 500,
+    WALK: 500,
+    NEWTON: 100,
+    ZOOM: 200,
+}
 """Evaluations before each starts, times about the number of variables. Later leaves easy
 problems to the cheap searches, and hard ones waiting."""
+_ROOT_SHARE = 20
+"""For equations, Levenberg-Marquardt gets so many times what all the others get. Less helps
+where residuals have no useful slope, and slows the rest."""
+_MOST_FOR_HESSIANS = 20
+"""With more variables a formula's Hessian takes longer than it saves."""
+_ZOOM_PATIENCE = 0.5
 _BREADTH_IF_LOCAL = 3
 """How much more the broad searches get when local optima are wanted."""
 _DEPTH_ON_A_LINE = 0.25
@@ -43,20 +74,29 @@ class Auto(Method[AutoSettings]):
     def __init__(self, task: Task, settings: AutoSettings) -> None:
         super().__init__(task, settings)
         self._state = SearchState(task, settings)
-        self._candidates: tuple[int, Candidates] | None = None
+        self._multistart: Multistart | None = None
+        self._zoom: Zoom | None = None
+        domain = task.domain
+        is_affordable = task.has_derivatives and task.dimension <= _MOST_FOR_HESSIANS
+        if domain is not None and settings.newton and (task.seeks_roots or is_affordable):
+            self._multistart = Multistart(self._state, domain)
+        if domain is not None and settings.zoom and task.checked and not task.seeks_roots:
+            closer = replace(settings, patience=settings.patience * _ZOOM_PATIENCE)
+            self._zoom = Zoom(self._state, domain, lambda task: Auto(task, closer))
+        self._candidates: tuple[object, Candidates] | None = None
+        self._searches_at_find = Effort(), 0
 
     @classmethod
     def default_budget(cls, dimension: int) -> int:
         return min(150_000 * dimension, 1_000_000)
 
-    def search(self) -> Steps[str]:
+    def search(self) -> StepsOrQueries[str]:
         scheduler = Scheduler(self._searches(), self._state.finds)
         while True:
-            values = yield scheduler.ask(self.task.spent)
+            reply = yield scheduler.ask(self.task.effort.spent)
             self._state.active.forget_ended()
-            scheduler.tell(values, self.task.spent)
+            scheduler.tell(reply, self.task.effort.spent)
             self.generation += 1
-            self.settled = self._reason_to_stop()
 
     def _searches(self) -> list[ScheduledSearch]:
         """The cheap searches open first. Breadth counts for more when local optima are wanted."""
@@ -71,31 +111,82 @@ class Auto(Method[AutoSettings]):
             (settings.clouds, CLOUD, clouds, _SHARES[CLOUD] * deep),
             (settings.walks, WALK, walks, _SHARES[WALK] * deep),
         )
-        return [
+        searches = [
             ScheduledSearch(name, search(state), share, _DELAYS[name] * wait)
             for switched_on, name, search, share in offered
             if switched_on
         ]
+        if self._multistart is not None:
+            share = _SHARES[NEWTON]
+            if self.task.seeks_roots:
+                share = _ROOT_SHARE * sum(search.share for search in searches)
+            delay = 0 if self.task.seeks_roots else _DELAYS[NEWTON] * wait
+            searches.insert(0, ScheduledSearch(NEWTON, self._multistart.steps(), share, delay))
+        if (zoom := self._zoom) is not None:
+            delay = _DELAYS[ZOOM] * wait
+            searches.append(
+                ScheduledSearch(ZOOM, zoom.steps(), _SHARES[ZOOM], delay, zoom.has_work)
+            )
+        return searches
 
-    def _reason_to_stop(self) -> str | None:
-        state, patience = self._state, self.settings.patience
-        idle = self.task.spent - state.last_find
-        needed = patience * max(_LEAST_IDLE * self.task.dimension, 2 * state.last_find)
-        if idle < needed or state.fruitless < patience * _LEAST_FRUITLESS:
+    def reason_to_stop(self) -> str | None:
+        state, patience, now = self._state, self.settings.patience, self.task.effort
+        last_find = state.last_find
+        if self._searches_at_find[0] != last_find:
+            self._searches_at_find = last_find, state.searches
+        idle, fruitless = now.spent - last_find.spent, state.searches - self._searches_at_find[1]
+        needed = patience * max(_LEAST_IDLE * self.task.dimension, 2 * last_find.spent)
+        if idle < needed or fruitless < patience * _LEAST_FRUITLESS:
             return None
-        # An optimum reached only once, or two very close together, hint at others as well hidden.
-        if idle < 2 * needed and (state.archive.hits[state.wanted()] == 1).any():
+        if self._zoom is not None and self._zoom.has_work():
             return None
-        if idle < 4 * needed and state.is_crowded():
+        if idle < needed * self._doubt():
             return None
-        return f"The search ended by itself: its last {idle:,} evaluations found nothing new."
+        calls = now.calls - last_find.calls
+        return f"The search ended by itself: its last {calls:,} evaluations found nothing new."
+
+    def _doubt(self) -> float:
+        """An optimum that is rarely reached, or two close together, hint at others as well hidden."""
+        checked = self.task.checked
+        if checked is None or checked.sets:
+            return 1
+        if self.task.seeks_roots:
+            return min(_ENOUGH_HITS / max(checked.least_hits, 1), _MOST_DOUBT)
+        if checked.least_gap < _CROWDED and not (self._zoom and self._zoom.searches):
+            return _MOST_DOUBT
+        return 2 if checked.least_hits == 1 else 1
 
     def candidates(self) -> Candidates:
-        archive = self._state.archive
-        if self._candidates is None or self._candidates[0] != archive.changes:
-            found = Candidates(archive.points.copy(), archive.values.copy(), archive.hits.copy())
-            self._candidates = archive.changes, found
+        archive, multistart = self._state.archive, self._multistart
+        closer = (
+            [(window, each.candidates()) for window, each in self._zoom.searches]
+            if self._zoom
+            else []
+        )
+        version = (
+            archive.changes,
+            multistart and multistart.changes,
+            [id(each) for _, each in closer],
+        )
+        if self._candidates is None or self._candidates[0] != version:
+            self._candidates = version, self._gathered(closer)
         return self._candidates[1]
+
+    def _gathered(self, closer: list[tuple[Window, Candidates]]) -> Candidates:
+        archive, multistart, domain = self._state.archive, self._multistart, self.task.domain
+        if domain is None or not (multistart or closer):
+            return Candidates(archive.points.copy(), archive.values.copy(), archive.hits.copy())
+        parts = [(domain.from_unit(archive.points), archive.values, archive.hits)]
+        for window, found in closer:
+            assert found.hits is not None
+            kept = ~window.are_cut_off(found.points)
+            parts.append((window.to_user(found.points[kept]), found.values[kept], found.hits[kept]))
+        if multistart is not None:
+            parts.append((multistart.points, multistart.values, multistart.hits))
+        points, values, hits = (np.concatenate(column) for column in zip(*parts, strict=True))
+        roots = len(multistart.values) if multistart and self.task.seeks_roots else 0
+        converged = np.arange(len(values)) >= len(values) - roots
+        return Candidates(domain.to_unit(points), values, hits, points, converged)
 
     def picture(self) -> Picture:
         return self._state.active.picture()

@@ -4,9 +4,8 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Steps
-from manypeaks._local import LocalMinimum, together
+from manypeaks._local import LocalMinimum, distance_table, together
 from manypeaks._methods.auto.local_search import local_search, quasi_newton
-from manypeaks._methods.auto.points import distance_table
 from manypeaks._methods.auto.scan import scan
 from manypeaks._methods.auto.state import SearchState
 

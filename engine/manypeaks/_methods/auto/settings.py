@@ -21,6 +21,12 @@ class AutoSettings:
     walks: bool = setting(True, "Walk from poor optima to better ones nearby.")
     shifts: bool = setting(True, "In a walk, try shifts by the gaps between optima.")
     focus: bool = setting(True, "Search more around the best optima when they lie close together.")
+    newton: bool = setting(
+        True, "Use equations' residuals and formulas' derivatives, from many starts."
+    )
+    zoom: bool = setting(
+        True, "Search again around an optimum whose basin is tiny beside the bounds."
+    )
 
     def __post_init__(self) -> None:
         if not (self.survey or self.random_starts or self.clouds):

@@ -10,8 +10,7 @@ import numpy as np
 
 from manypeaks._arrays import Floats, Ints
 from manypeaks._ask_tell import Steps
-from manypeaks._local import LocalMinimum
-from manypeaks._methods.auto.points import distance_table
+from manypeaks._local import LocalMinimum, distance_table
 from manypeaks._methods.auto.state import SearchState
 
 _PATIENCE = 15

@@ -6,11 +6,11 @@ import numpy as np
 
 from manypeaks._arrays import Floats, Ints
 from manypeaks._ask_tell import UNUSABLE, Steps
-from manypeaks._local import EPSILON, LocalMinimum, Polisher, Region, measure_noise
+from manypeaks._local import EPSILON, LocalMinimum, Region
 from manypeaks._methods.auto.archive import Archive
 from manypeaks._methods.auto.display import ActiveSearches
 from manypeaks._methods.auto.settings import AutoSettings
-from manypeaks._methods.base import Task
+from manypeaks._methods.base import Effort, Task
 
 # Distances are fractions of the range.
 _SAME_WANTED, _SAME_SMOOTH, _SAME_ROUGH = 1e-6, 1e-4, 1e-3
@@ -19,12 +19,8 @@ _WIDEST_OPTIMUM = 0.05
 """Up to this distance, a hill-valley test decides. Larger costs tests; smaller leaves twins."""
 _NOISE_MATTERS = 1e-3
 """Between points this close, a hill may be only rounding error, so that is measured."""
-_CROWDED = 0.005
-"""Two optima this close hint at more. Larger prolongs more runs."""
 _SAMPLES_OF_A_SET = 60
 """Points kept of a line or region of optima. More show it better, but each must be checked."""
-_FINDS_PER_SET_TEST = 16
-"""More often notices a line of optima sooner, but costs evaluations where there is none."""
 _MOST_EVENTS = 200
 _FIRST_TEST_POINTS = np.array([[0.382]])  # An uneven fraction: the middle may be another optimum.
 _SECOND_TEST_POINTS = np.array([[0.13], [0.71], [0.93]])
@@ -43,14 +39,15 @@ class SearchState:
         self.active = ActiveSearches(task.on_event is not None)
         self.finds: Counter[str] = Counter()
         """How many wanted optima each kind of search was the first to reach."""
-        self.last_find = 0
-        self.fruitless = 0
-        """Searches that have ended since the last find."""
-        self._sets: list[tuple[float, bool]] = []
-        """The value and flatness of each line or region of optima: more of those are no news."""
+        self.searches = 0
+        """How many local searches have ended."""
+        self._own_last_find = Effort()
         self._set_samples = 0
-        self._unbounded = False
-        self._crowding = 0, False
+
+    @property
+    def last_find(self) -> Effort:
+        """Where candidates are checked, only a checked optimum counts: a stall is no news."""
+        return self.task.checked.last_find if self.task.checked else self._own_last_find
 
     def leading(self) -> Ints:
         return np.flatnonzero(self.archive.values <= self.archive.best + self.task.tolerance)
@@ -65,16 +62,6 @@ class SearchState:
         """By how much a value misses being wanted."""
         return 0.0 if self.task.keep_local else max(0.0, value - self.archive.best)
 
-    def is_crowded(self) -> bool:
-        """Whether two wanted optima lie very close together, other than on a line of them."""
-        from scipy.spatial import KDTree
-
-        if self._crowding[0] != self.last_find:
-            points = self.archive.points[self.wanted()]
-            gaps = np.asarray(KDTree(points).query(points, 2, distance_upper_bound=_CROWDED)[0])
-            self._crowding = self.last_find, bool(np.isfinite(gaps[:, 1]).any())
-        return self._crowding[1] and not (self._sets or self._unbounded)
-
     def random_points(self, count: int) -> Floats:
         return self.stretched(self.rng.random((count, self.dimension)))
 
@@ -88,53 +75,34 @@ class SearchState:
 
     def record(self, minimum: LocalMinimum, finder: str) -> Steps[int | None]:
         """Archive the minimum or count another hit, and return its row unless it is of no use."""
-        self.fruitless += 1
+        self.searches += 1
         if minimum.value >= UNUSABLE:
             return None
         row = yield from self._recognise(minimum)
         if row is None and self._is_in_a_set(minimum):
             return self._sample_set(minimum)
-        if row is None and self.task.keep_local and not self._unbounded:
-            # Every stall in a narrow valley would otherwise pass for a new optimum.
-            polished = yield from self._polisher().polish(minimum.point, minimum.value)
-            if not polished.converged:
-                return None
-            minimum.point, minimum.value = polished.point, polished.value
-            row = yield from self._recognise(minimum)
         if row is None:
             news, row = self._is_wanted(minimum.value), self.archive.enter(minimum)
         else:
             improved = self.archive.values[row] > minimum.value + self.task.tolerance
             news = improved and self.is_leading(minimum.value) and not self.task.keep_local
             self.archive.hit(row, minimum)
-        if news and not self._unbounded:
-            yield from self._note_find(minimum, finder)
+        if news:
+            self.note_find(finder)
         return row
 
     def _is_wanted(self, value: float) -> bool:
         return self.task.keep_local or self.is_leading(value)
 
-    def _polisher(self) -> Polisher:
-        return Polisher(self.region, self.rng, self.task.scale)
-
-    def _note_find(self, minimum: LocalMinimum, finder: str) -> Steps[None]:
-        """Count it; and as finds pile up, check now and then that they can come to an end."""
+    def note_find(self, finder: str) -> None:
         self.finds[finder] += 1
-        self.last_find, self.fruitless = self.task.spent, 0
-        count = self.finds.total()
-        if self.task.on_event is not None and count <= _MOST_EVENTS:
-            self.task.on_event(f"{finder} found a new optimum")
-        if count % _FINDS_PER_SET_TEST == 0 and (count <= 256 or count.bit_count() == 1):
-            polished = yield from self._polisher().polish(minimum.point, minimum.value)
-            self._unbounded |= polished.unbounded
-            if (yield from self._polisher().on_continuum(polished)):
-                self._sets.append((polished.value, minimum.flat))
+        self._own_last_find = self.task.effort
+        if self.task.on_event is not None and self.finds.total() <= _MOST_EVENTS:
+            self.task.on_event(f"{finder} found a new candidate")
 
     def _is_in_a_set(self, minimum: LocalMinimum) -> bool:
-        return any(
-            abs(minimum.value - value) <= self.task.tolerance and minimum.flat == flat
-            for value, flat in self._sets
-        )
+        sets = self.task.checked.sets if self.task.checked else ()
+        return any(abs(minimum.value - value) <= self.task.tolerance for value, _ in sets)
 
     def _sample_set(self, minimum: LocalMinimum) -> int | None:
         """Keep a few points, and after that only one that lies apart: it may stand on its own."""
@@ -172,7 +140,7 @@ class SearchState:
         other, value = self.archive.points[row], float(self.archive.values[row])
         ceiling = max(value, minimum.value) + 8 * EPSILON * abs(value)
         if distance < _NOISE_MATTERS:
-            ceiling += 4 * (yield from measure_noise(minimum.point, minimum.value, self.region))
+            ceiling += 4 * (yield from self._rounding_error(minimum))
         elif abs(value - minimum.value) > self.task.tolerance:
             return False
         for fractions in (_FIRST_TEST_POINTS, _SECOND_TEST_POINTS):
@@ -180,6 +148,16 @@ class SearchState:
             if (yield line).max() > ceiling:
                 return False
         return True
+
+    def _rounding_error(self, minimum: LocalMinimum) -> Steps[float]:
+        """From second differences, over steps too short to show real curvature."""
+        point = minimum.point
+        inward = np.where(point > 0.5, -1.0, 1.0) * np.linspace(1, 1.7, len(point))
+        values = yield self.region.pull_in(point + 1.1e-12 * np.arange(1, 5)[:, None] * inward)
+        floor = 2 * EPSILON * abs(minimum.value)
+        if values.max() >= UNUSABLE:
+            return floor
+        return max(floor, float(np.abs(np.diff(values, 2)).max()))
 
 
 def _asking(points: Floats) -> Steps[Floats]:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from manypeaks._ask_tell import Steps
+from manypeaks._local import distance_table
 from manypeaks._methods.auto.basin_hopping import MoveStatistics, Walk
 from manypeaks._methods.auto.focus import Focus
-from manypeaks._methods.auto.points import distance_table
 from manypeaks._methods.auto.state import SearchState
 
 _SHORTLIST = 200
@@ -19,11 +19,11 @@ _REVISIT = 0.5
 def walks(state: SearchState) -> Steps[None]:
     statistics = MoveStatistics()
     while True:
-        spent = state.task.spent
+        spent = state.task.effort.spent
         if len(state.archive):
             focus = Focus.choose(state)
             yield from Walk(state, focus, _most_promising(state, focus), statistics).steps()
-        if state.task.spent == spent:
+        if state.task.effort.spent == spent:
             yield state.random_points(8)  # Nothing to walk from yet; let the others run.
 
 

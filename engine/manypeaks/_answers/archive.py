@@ -1,0 +1,181 @@
+"""The optima that have been checked: each one once, and which of them are global."""
+
+import numpy as np
+
+from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, Optimum
+from manypeaks._arrays import Bools, Floats, Ints
+from manypeaks._ask_tell import UNUSABLE, Queries, Query
+from manypeaks._local import Domain, PointSet
+
+MOST_SAMPLES = 20
+"""How many points stand for one set of optima that are not isolated."""
+
+_TEST_POINTS = np.array([[0.382]]), np.array([[0.06], [0.73]])
+"""Of a hill-valley test. They are uneven fractions, as the middle may be another optimum."""
+
+
+class CheckedArchive:
+    def __init__(self, domain: Domain, tol: float | None, seeks_roots: bool) -> None:
+        self.optima: list[Optimum] = []
+        self.version = 0
+        self._domain, self._tol, self._seeks_roots = domain, tol, seeks_roots
+        self._index = PointSet(domain.dimension)
+        self._table = np.empty((64, 2 * domain.dimension + 2))
+        self._set_rows: list[int] = []
+        self._poles: list[int] = []
+
+    def __len__(self) -> int:
+        return len(self.optima)
+
+    @property
+    def points(self) -> Floats:
+        return self._table[: len(self), : self._domain.dimension]
+
+    @property
+    def extents(self) -> Floats:
+        return self._table[: len(self), self._domain.dimension : -2]
+
+    @property
+    def values(self) -> Floats:
+        return self._table[: len(self), -2]
+
+    @property
+    def margins(self) -> Floats:
+        return self._table[: len(self), -1]
+
+    @property
+    def has_pole(self) -> bool:
+        return bool(self._poles)
+
+    def are_global(self, lower_seen: float = np.inf) -> Bools:
+        """Within `tol` of the best, or else within what the two values' margins explain."""
+        if self._seeks_roots:
+            return np.ones(len(self), np.bool_)
+        if self._poles:
+            return np.isin(np.arange(len(self)), self._poles)
+        if self._tol is not None:
+            return np.asarray(self.values <= self.values.min(initial=lower_seen) + self._tol)
+        ceiling = (self.values + self.margins).min(initial=lower_seen)
+        return np.asarray(self.values - self.margins <= ceiling)
+
+    def hits(self, rows: Ints, counts: Ints) -> Ints:
+        """How many searches ended at each, given the row of each candidate, or less than zero."""
+        totals = np.bincount(rows[rows >= 0], counts[rows >= 0], len(self))
+        return np.maximum(totals.astype(np.int64), 1)
+
+    def has_sampled(self, value: float, margin: float) -> bool:
+        """Whether a set of optima of this value has been confirmed at enough points."""
+        return len(self._sets_level_with(value, margin)) >= MOST_SAMPLES
+
+    def is_new_set(self, row: int) -> bool:
+        return len(self._sets_level_with(self.values[row], self.margins[row])) == 1
+
+    def nearest(self, points: Floats) -> tuple[Ints, Floats]:
+        """Rows, and distances as fractions of the ranges."""
+        if not self._domain.dimension:
+            return np.zeros(len(points), np.int64), np.full(len(points), 0 if len(self) else np.inf)
+        return self._index.nearest(points / self._domain.spans)
+
+    def covering(self, points: Floats, rows: Ints) -> Bools:
+        """Whether each point is that row's optimum, as far as its precision can tell."""
+        reach = 2 * self.extents[rows] + 1e-12 * np.abs(points)
+        return np.asarray((np.abs(points - self.points[rows]) <= reach).all(axis=1))
+
+    def has_no_hill(self, point: Floats, ceiling: float, row: int) -> Queries[bool]:
+        for fractions in _TEST_POINTS:
+            values = (yield Query(point + fractions * (self.points[row] - point))).values
+            if values.max() > ceiling + self.margins[row]:
+                return False
+        return True
+
+    def merge(self, optimum: Optimum) -> Queries[tuple[int, bool]]:
+        """Its row, and whether that is a new one."""
+        row = self._overlapping(optimum)
+        if row is None and len(self) and not (self._seeks_roots or optimum.note):
+            near = int(self.nearest(optimum.point[None])[0][0])
+            is_level = abs(optimum.value - self.values[near]) <= optimum.margin + self.margins[near]
+            ceiling = max(optimum.value, self.values[near]) + optimum.margin
+            if is_level and (yield from self.has_no_hill(optimum.point, ceiling, near)):
+                row = near
+            else:  # Another check may have reached the same optimum in the meantime.
+                row = self._overlapping(optimum)
+        if row is None:
+            return self._append(optimum), True
+        known = self.optima[row]
+        if optimum.value < known.value - known.margin or (
+            self._seeks_roots and optimum.value < known.value
+        ):
+            optimum.note = optimum.note or known.note
+            optimum.extent = np.maximum(optimum.extent, known.extent)
+            self._write(row, optimum)
+        elif not (known.note or optimum.note):
+            known.extent = np.maximum(known.extent, optimum.extent)
+            known.margin = max(known.margin, optimum.margin, known.value - optimum.value)
+            self._write(row, known)
+        return row, False
+
+    def shown_rows(self, rows: Ints) -> tuple[Ints, list[str]]:
+        """These rows, best first, with their notes; of a set or of poles, only some samples."""
+        rows = rows[np.argsort(self.values[rows], kind="stable")]
+        notes = np.array([self._note(row) for row in rows.tolist()], object)
+        kept = notes == ""
+        in_sets = np.flatnonzero(notes == NOT_ISOLATED)
+        gaps = np.diff(self.values[rows[in_sets]]) > 4 * self.margins[rows[in_sets]][1:]
+        levels = [in_sets] if self._seeks_roots else np.split(in_sets, np.flatnonzero(gaps) + 1)
+        for places in (np.flatnonzero(notes == UNBOUNDED), *levels):
+            kept[places[_spread_out(self.points[rows[places]] / self._domain.spans)]] = True
+        return rows[kept], notes[kept].tolist()
+
+    def _note(self, row: int) -> str:
+        """The end of a line of optima may look isolated, but not like a plain bowl."""
+        optimum = self.optima[row]
+        if not optimum.note and optimum.is_soft and self._set_rows:
+            samples = self._sets_level_with(optimum.value, optimum.margin)
+            gaps = np.abs(self.points[samples] - optimum.point) / self._domain.spans
+            spreads = (
+                np.ptp(self.points[samples], axis=0) / self._domain.spans if len(samples) else 0
+            )
+            if len(samples) and gaps.max(axis=1).min() <= np.max(spreads) / 4:
+                return NOT_ISOLATED
+        return optimum.note
+
+    def _sets_level_with(self, value: float, margin: float) -> Ints:
+        rows = np.array(self._set_rows, np.int64)
+        if self._seeks_roots:
+            return rows
+        return rows[np.abs(self.values[rows] - value) <= 2 * (self.margins[rows] + margin)]
+
+    def _overlapping(self, optimum: Optimum) -> int | None:
+        gaps = np.abs(self.points - optimum.point)
+        is_same = (gaps <= self.extents + optimum.extent).all(axis=1)
+        if not self._seeks_roots and optimum.note != UNBOUNDED and abs(optimum.value) < UNUSABLE:
+            # The extent of an oblique valley is a box, which may hold other, separate minima.
+            is_same &= np.abs(self.values - optimum.value) <= 1e4 * (self.margins + optimum.margin)
+        return int(is_same.argmax()) if is_same.any() else None
+
+    def _append(self, optimum: Optimum) -> int:
+        row = len(self)
+        if row == len(self._table):
+            self._table = np.vstack([self._table, self._table])
+        self.optima.append(optimum)
+        self._index.append(optimum.point / self._domain.spans)
+        self._write(row, optimum)
+        return row
+
+    def _write(self, row: int, optimum: Optimum) -> None:
+        self.optima[row] = optimum
+        self._table[row] = *optimum.point, *optimum.extent, optimum.value, optimum.margin
+        self.version += 1
+        for note, rows in ((NOT_ISOLATED, self._set_rows), (UNBOUNDED, self._poles)):
+            if optimum.note == note and row not in rows:
+                rows.append(row)
+
+
+def _spread_out(points: Floats) -> Ints:
+    """Up to MOST_SAMPLES rows: the first, then always the one farthest from those chosen."""
+    chosen: list[int] = []
+    distances = np.full(len(points), np.inf)
+    while len(chosen) < min(len(points), MOST_SAMPLES):
+        chosen.append(int(distances.argmax()))
+        distances = np.minimum(distances, np.linalg.norm(points - points[chosen[-1]], axis=1))
+    return np.array(chosen, np.int64)

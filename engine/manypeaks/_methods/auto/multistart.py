@@ -1,0 +1,169 @@
+"""Newton-type descents from starts at every scale, for equations and for formulas."""
+
+import numpy as np
+
+from manypeaks._arrays import Floats
+from manypeaks._ask_tell import UNUSABLE, Queries
+from manypeaks._local import DEFLATED, Domain, Ends, LevenbergMarquardt, Newton, PointSet, Starts
+from manypeaks._methods.auto.state import SearchState
+
+NEWTON = "Newton's method"
+
+_WIDTH, _DESCENTS_A_BUDGET = 128, 400
+"""Descents side by side, unless the budget is less than so many evaluations of a slope for each.
+More share the interpreter's time, but the first root comes later."""
+_ANYWHERE, _NEAR_ZERO, _NEAR_AXES, _BESIDE, _RECOMBINED = range(5)
+_KINDS = np.cumsum([0.25, 0.15, 0.1, 0.15])
+"""Their shares of the starts. Those near zero serve wide bounds, and those near the axes serve
+concentrations; the last two find roots that are crowded or symmetric."""
+_RARITY = 2
+"""The power by which starts at ever finer scales become rarer."""
+_JITTER = 0.1
+"""Of the gaps between known points. Without it, children share their parents' singularities."""
+_MOST_COMPARED = 64
+_DECADES = 16
+"""How much nearer to zero a start may be."""
+_DECADES_BESIDE = (-6, 1)
+"""How far from a known point, over its size. Deflation carries a near start a long way further."""
+_LEAST_KEPT, _KEPT_PER_OPTIMUM, _SPENT_PER_KEPT = 60, 4, 500
+"""A curve or plateau of roots would fill the archive, so it may grow only with the isolated ones
+that are confirmed, and slowly with time."""
+
+
+class Multistart:
+    """It has an archive of its own, as the unit cube cannot hold its digits."""
+
+    def __init__(self, state: SearchState, domain: Domain) -> None:
+        self.points: Floats = np.empty((0, domain.dimension))
+        self.values: Floats = np.empty(0)
+        self.hits = np.empty(0, np.int64)
+        self.changes = 0
+        self._state, self._domain, self._index = state, domain, PointSet(domain.dimension)
+        self._kept = [0, 0]
+        """Of those with a regular and a singular derivative."""
+
+    def steps(self) -> Queries[None]:
+        task, domain = self._state.task, self._domain
+        cost = 1 if task.has_derivatives else domain.dimension + 1
+        most = min(
+            _WIDTH if task.seeks_roots else _WIDTH // 2, max(4, 20_000 // domain.dimension**2)
+        )
+        width = int(np.clip(task.budget // (_DESCENTS_A_BUDGET * cost), 2, most))
+        descents = (LevenbergMarquardt if task.seeks_roots else Newton)(domain, width)
+        while True:
+            if count := len(descents.vacant):
+                descents.start(self._starts(count))
+            self._record((yield from descents.iterate()))
+            self._state.searches += len(descents.vacant)
+            self._state.active.show(
+                "Newton", domain.to_unit(descents.points), descents.values.copy()
+            )
+
+    def _starts(self, count: int) -> Starts:
+        domain, rng = self._domain, self._state.rng
+        kinds = np.searchsorted(_KINDS, rng.random(count))
+        shrinkage = 10 ** (-_DECADES * rng.random((count, domain.dimension)) ** _RARITY)
+        shrinkage = np.where((kinds == _NEAR_ZERO)[:, None], shrinkage[:, :1], shrinkage)
+        shrinkage[(kinds != _NEAR_ZERO) & (kinds != _NEAR_AXES)] = 1
+        zero = domain.clip(np.zeros(domain.dimension))
+        points = zero + (domain.from_unit(self._state.random_points(count)) - zero) * shrinkage
+        lengths = domain.spans / 2 * shrinkage
+        avoided = np.full((count, DEFLATED, domain.dimension), np.inf)
+        if len(known := self._known()):
+            if len(rows := np.flatnonzero(kinds == _BESIDE)):
+                centres = known[rng.integers(len(known), size=len(rows))]
+                lengths[rows] = self._lengths_beside(centres)
+                points[rows] = centres + lengths[rows] * rng.standard_normal(centres.shape) / 2
+                if self._state.task.seeks_roots:
+                    avoided[rows] = _nearest(centres, lengths[rows], known, rng)
+            if len(rows := np.flatnonzero(kinds == _RECOMBINED)) and len(known) > 1:
+                points[rows] = _recombined(known, len(rows), rng)
+                lengths[rows] = np.minimum(
+                    np.ptp(known, axis=0) + np.abs(points[rows]), domain.spans
+                )
+        inside = domain.clip(points)
+        return Starts(domain.clip(2 * inside - points), np.maximum(lengths, 1e-300), avoided)
+
+    def _lengths_beside(self, centres: Floats) -> Floats:
+        """In proportion to each coordinate, or to the ranges, as either may be the natural unit."""
+        spans, (coin, at_zero, nearness) = (
+            self._domain.spans,
+            self._state.rng.random((3, len(centres), 1)),
+        )
+        sizes = np.minimum(np.abs(centres), spans)
+        shares = (sizes / spans).max(axis=1, keepdims=True)
+        even = np.where(shares > 0, shares, 10 ** (-_DECADES * at_zero)) * spans
+        sizes = np.where((sizes > 0) & (coin < 0.5), sizes, even)
+        low, high = _DECADES_BESIDE
+        return np.minimum(sizes * 10 ** (high + (low - high) * nearness**_RARITY), spans / 2)
+
+    def _known(self) -> Floats:
+        task = self._state.task
+        if task.seeks_roots or task.keep_local or not len(self.values):
+            return self.points
+        return self.points[np.argsort(self.values)[: 2 * len(self._wanted()) + 4]]
+
+    def _wanted(self) -> Floats:
+        return self.values[self.values <= self.values.min() + self._state.task.tolerance]
+
+    def _record(self, ends: Ends) -> None:
+        if not len(ends.values):
+            return
+        task, spans = self._state.task, self._domain.spans
+        confirmed = len(task.checked.optima) if task.checked else len(self.values)
+        most = _LEAST_KEPT + _KEPT_PER_OPTIMUM * confirmed + task.effort.spent // _SPENT_PER_KEPT
+        is_known = np.zeros(len(ends.values), np.bool_)
+        if len(self.values):
+            near = self._index.nearest(ends.points / spans)[0]
+            is_known = (np.abs(self.points[near] - ends.points) <= ends.errors).all(axis=1)
+            np.add.at(self.hits, near[is_known], 1)
+        for point, value, errors, is_singular in zip(
+            *(each[~is_known] for each in ends), strict=True
+        ):
+            is_same = (np.abs(self.points - point) <= errors).all(axis=1)
+            is_best = value < self.values.min(initial=UNUSABLE) - task.tolerance
+            if is_same.any():
+                self.hits[is_same.argmax()] += 1
+            elif (
+                is_best
+                or self._kept[int(is_singular)] < most
+                or not (is_singular or task.seeks_roots)
+            ):
+                self._kept[int(is_singular)] += 1
+                self._index.append(point / spans)
+                self.points, self.values = (
+                    np.vstack([self.points, point]),
+                    np.append(self.values, value),
+                )
+                self.hits = np.append(self.hits, 1)
+                best = min(self._state.archive.best, self.values.min())
+                if not is_singular and (
+                    task.seeks_roots or task.keep_local or value <= best + task.tolerance
+                ):
+                    self._state.note_find(NEWTON)
+        self.changes += 1
+
+
+def _nearest(centres: Floats, lengths: Floats, known: Floats, rng: np.random.Generator) -> Floats:
+    """Each centre itself, and the known roots nearest to it."""
+    others = known[rng.permutation(len(known))[:_MOST_COMPARED]]
+    gaps = np.square((others - centres[:, None]) / lengths[:, None]).sum(axis=2)
+    gaps[gaps == 0] = np.inf
+    rows = gaps.argsort(axis=1)[:, : min(DEFLATED - 1, len(others) - 1)]
+    nearest = np.full((len(centres), DEFLATED, known.shape[1]), np.inf)
+    nearest[:, 0], nearest[:, 1 : 1 + rows.shape[1]] = centres, others[rows]
+    return nearest
+
+
+def _recombined(known: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """Crossovers, shifts by the gap between two, and swaps of two variables; each a little off."""
+    first, second, third = known[rng.integers(len(known), size=(3, count))]
+    kinds, rows = rng.random((count, 1)), np.arange(count)
+    one, other = rng.integers(known.shape[1], size=(2, count))
+    swapped = first.copy()
+    swapped[rows, one], swapped[rows, other] = first[rows, other], first[rows, one]
+    crossed = np.where(rng.random(first.shape) < 0.4, second, first)
+    children = np.where(
+        kinds < 0.4, crossed, np.where(kinds < 0.7, swapped, first + second - third)
+    )
+    return np.asarray(children + _JITTER * (second - third) * rng.standard_normal(first.shape))
