@@ -16,6 +16,8 @@ from manypeaks._problems import Objective
 
 _FEW = 3
 """How many points are shown, noted, when none could be checked."""
+_FAIR_SEARCH = 5
+"""In costs of a check. After so long with no candidate for a root, no point stands in for one."""
 _DISTINCT = 1e-4
 """Of the ranges. Unchecked points that are closer are shown as one."""
 _LOOKS_LIKE_A_ROOT = 1e-14
@@ -32,7 +34,7 @@ class Answer:
         """The optima of an earlier run, in the user's units, and their values."""
         self.checker = None
         if task.checked is not None:
-            self.checker = Checker(task, scale, tol, method_polishes=method.polishes)
+            self.checker = Checker(task, objective, scale, tol, method_polishes=method.polishes)
         self._method, self._task, self._domain = method, task, task.domain
         self._objective, self._problem, self._scale, self._tol = (
             objective,
@@ -67,6 +69,8 @@ class Answer:
                 optima = self._with_unchecked(self.offer(), note)
         else:
             optima, summary = self._only_checked(self.checker)
+        if self._task.seeks_roots and not len(optima):
+            summary = summary._replace(always_zero=self._objective.always_zero)
         notes = set(optima.notes)
         success = UNBOUNDED not in notes and notes != {UNCHECKED}
         return optima, success, closing_message(self._problem, optima, reason, summary)
@@ -133,7 +137,10 @@ class Answer:
             unfinished=len(checker.unfinished) if self._task.keep_local else 0,
             near_tie=self._near_tie(checker) if len(optima) else None,
         )
-        has_verdict = self._task.seeks_roots and checker.rejections
+        has_verdict = self._task.seeks_roots and (
+            checker.rejections
+            or (not len(left) and self._task.spent > _FAIR_SEARCH * checker.cost_of_one)
+        )
         if len(optima) or has_verdict:
             return optima, summary
         points = np.vstack(

@@ -135,7 +135,7 @@ class CheckedArchive:
             spreads = (
                 np.ptp(self.points[samples], axis=0) / self._domain.spans if len(samples) else 0
             )
-            if len(samples) and gaps.max(axis=1).min() <= np.max(spreads) / 4:
+            if len(samples) and gaps.max(axis=1).min() <= np.max(spreads) / 2:
                 return NOT_ISOLATED
         return optimum.note
 

@@ -18,6 +18,7 @@ from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import Queries
 from manypeaks._local import counted, queried_together
 from manypeaks._methods import CheckedOptimum, Effort, Task
+from manypeaks._problems import Objective
 
 Urgency = Literal["settled", "needed", "spare"]
 """Candidates that the method has kept a while; all that could be rows; and the runners-up too."""
@@ -67,7 +68,13 @@ class _Record:
 
 class Checker:
     def __init__(
-        self, task: Task, scale: ValueScale, tol: float | None, *, method_polishes: bool
+        self,
+        task: Task,
+        objective: Objective,
+        scale: ValueScale,
+        tol: float | None,
+        *,
+        method_polishes: bool,
     ) -> None:
         assert task.domain is not None
         assert task.checked is not None
@@ -81,6 +88,7 @@ class Checker:
         """If not zero, about the size of a noise that hid the function's shape."""
         self._task, self._domain, self._checked = task, task.domain, task.checked
         self._scale, self._tol, self._method_polishes = scale, tol, method_polishes
+        self._objective = objective
         self._rng = task.rng.spawn(1)[0]
         self._records: dict[bytes, _Record] = {}
         self._offered: list[_Record] = []
@@ -136,7 +144,7 @@ class Checker:
     def cost_of_one(self) -> float:
         """A generous guess at the evaluations that a check takes."""
         dimension = self._domain.dimension
-        guess = 20 + 4 * dimension if self._task.seeks_roots else 40 + 20 * dimension + dimension**2
+        guess = 60 + 4 * dimension if self._task.seeks_roots else 40 + 20 * dimension + dimension**2
         costs = self._costs[-_AT_ONCE:]
         return (
             1.3 * sum(costs) / len(costs) if costs else guess * (1 if self._method_polishes else 2)
@@ -252,7 +260,11 @@ class Checker:
             rows = self.archive.nearest(reached.point[None])[0]
             if self.archive.covering(reached.point[None], rows)[0]:
                 return int(rows[0])
-        return (yield from check_root(reached, self._domain, self._rng, self.archive.has_sampled))
+        return (
+            yield from check_root(
+                reached, self._domain, self._objective, self._rng, self.archive.has_sampled
+            )
+        )
 
     def _examine_minimum(self, point: Floats, value: float) -> Queries[Optimum | int | None]:
         archive, domain = self.archive, self._domain

@@ -13,6 +13,8 @@ MOST_FOR_HESSIANS = 40
 """A sum's Hessian takes memory as the cube of this."""
 
 _ITERATIONS = 100
+_FIRST_REACH = 1e-3
+"""Of the point's size. Beside a kink the first move would otherwise leap to another basin."""
 
 
 def exact_newton(polish: Polish) -> Queries[None]:
@@ -20,37 +22,32 @@ def exact_newton(polish: Polish) -> Queries[None]:
     domain, face, value = polish.domain, polish.face, polish.value
     slack = max(polish.noise.slack, 4 * least_noise(value))
     reply = yield Query(face.point[None], 2)
-    last, promised = np.zeros(domain.dimension), np.inf
+    last, promised, gain, reach = np.zeros(domain.dimension), np.inf, 0.0, _FIRST_REACH
     for _ in range(_ITERATIONS):
         move, gain = _newton_move(face, reply)
-        width = 2 * np.abs(move) + 2 * domain.resolution(face.point)
-        if not (move != 0).any():
+        if not move.any():
             break
         # Towards a flat bottom the moves shrink by a steady ratio, so their sum can be taken.
         ratio = float(np.median(move[last != 0] / last[last != 0])) if last.any() else 0.0
-        shares = [1 / (1 - ratio), 1.0] if 0.4 < ratio < 0.97 else [1.0]
-        for share in (*shares, 0.25):
+        shares = [1 / (1 - ratio), 1.0, 0.25] if 0.4 < ratio < 0.97 else [1.0, 0.25]
+        length = np.linalg.norm(move) / np.linalg.norm(domain.magnitude(face.point))
+        for share in shares if length < reach else [reach / length]:
             point = face.place((face.point + share * move)[None])
             if (point == face.point).all():
                 continue
             trial = yield Query(point, 2)
             reached = trial.values.item(0)
-            if reached < value - slack or (
-                share == 1 and reached <= value + slack and gain < promised
-            ):
+            is_closer = share >= 1 and reached <= value + slack and gain < promised
+            if reached < value - slack or is_closer:
                 break
         else:
             break
         face, reply = Face(domain, point[0], face.active), trial
-        value, promised, last = reached, gain, move * (share == 1)
-    else:
-        width = np.zeros(domain.dimension)
-    short = np.where(
-        face.held, face.point, rounded(face.point, width + 4 * np.abs(last) * (promised <= slack))
-    )
+        value, promised, last, reach = reached, gain, move * (share == 1), 3 * reach
+    width = 2 * domain.resolution(face.point) + 4 * np.abs(last) * (promised <= slack)
+    short = domain.clip(np.where(face.held, face.point, rounded(face.point, width)))
     if (short != face.point).any():
-        trial = yield Query(domain.clip(short)[None], 2)
-        other = Face(domain, domain.clip(short), face.active)
+        trial, other = (yield Query(short[None], 2)), Face(domain, short, face.active)
         if trial.values.item(0) <= value + slack and _newton_move(other, trial)[1] <= 4 * gain:
             face, value = other, trial.values.item(0)
     if value <= polish.value + slack:

@@ -54,7 +54,7 @@ def quadratic_model(point: Floats, value: float, stencil: Stencil, place: Place)
         return separate
     steps, bends = stencil.steps[rows], stencil.bends[rows]
     first, second = np.triu_indices(len(rows), 1)
-    sides = 2 if stencil.soft.any() else 1  # One side is enough only for a true parabola.
+    sides = 1 if (np.abs(stencil.growth[rows] - 4) < 0.2).all() else 2  # One does for a parabola.
     corners = np.array([1.0, -1.0])[:sides, None, None] * (steps[first] + steps[second])
     values = (yield Query(place((point + corners).reshape(-1, len(point))))).values
     if values.max() >= UNUSABLE:
@@ -79,6 +79,11 @@ def quadratic_model(point: Floats, value: float, stencil: Stencil, place: Place)
     new_steps, new_bends = stencil.steps.copy(), separate.bends.copy()
     new_bends[rows] = bend = np.abs(bends).min()
     new_steps[rows] = turned * np.sqrt(bend / curvatures_used)[:, None]
+    # Any rotation of these is as independent. This one leaves a valley to the first step alone.
+    units = axis_lengths(new_steps)
+    new_steps[rows] = (
+        np.linalg.svd(new_steps[rows] / units, full_matrices=False)[0].T @ new_steps[rows]
+    )
     is_sure = curvatures[0] >= min(_WELL_CONDITIONED, 0.01 + 20 * error * np.sqrt(len(rows)))
     return Model(
         move, gain, new_steps, new_bends, bool(is_sure), bool(curvatures[0] >= _WELL_CONDITIONED)
@@ -104,6 +109,13 @@ def is_separable(
         _SEPARABLE / (count - 1) * np.sqrt(np.abs(rises[first])) * np.sqrt(np.abs(rises[second]))
     )
     return bool((together >= rises[first] + rises[second] - allowed - 8 * noise).all())
+
+
+def axis_lengths(steps: Floats) -> Floats:
+    """How far each variable alone can move for the rise that each of these steps has."""
+    widest = np.abs(steps).max(axis=0) + 1e-300
+    inverse = np.linalg.pinv(np.nan_to_num(steps / widest), 1e-15)
+    return np.asarray(widest / np.maximum(np.linalg.norm(inverse, axis=1), 1e-3))
 
 
 def _slopes(stencil: Stencil) -> Floats:

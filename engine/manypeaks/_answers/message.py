@@ -22,6 +22,7 @@ class Summary(NamedTuple):
     """Candidates whose checks did not converge."""
     near_tie: float | None = None
     noise: float = 0.0
+    always_zero: bool = False
 
 
 def nothing_usable(problem: Problem, evaluations: int, function_calls: int) -> str:
@@ -58,6 +59,11 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
     if unchecked := notes[UNCHECKED]:
         sentences.append(
             f"{_counted(unchecked, 'point is', 'points are')} unchecked, and may be no {one}."
+        )
+    if summary.always_zero:
+        sentences.append(
+            "A residual was exactly zero at every point tried, which may only mean too small for "
+            "a float. Narrow the bounds to where it varies."
         )
     if summary.noise:
         sentences.append(f"Noise of about {summary.noise:.1g} hides the function's shape there.")

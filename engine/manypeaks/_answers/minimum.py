@@ -17,6 +17,7 @@ from manypeaks._local import Domain
 
 _ROUNDS = 12
 """Of polishing and following a valley, before the candidate is given up."""
+_ABOVE_ROUNDING, _SOLVER_ERROR, _SOLVER_DIGITS = 30, 1e4, 1e-9
 
 
 def check_minimum(
@@ -58,12 +59,16 @@ def check_minimum(
         elif valley.is_set:
             return _optimum(polish, polish.point * 0, NOT_ISOLATED)
         else:
-            centre = polish.point
+            centre, value = polish.point, polish.value
             if not is_exact or polish.is_rough:
                 yield from polish.try_round(valley.extent / 4, strictly=False)
             elif round_ or (polish.point != start).any() or polish.is_soft or polish.face.active:
                 yield from exact_newton(polish)
+            if polish.value < value - polish.noise.clear:
+                continue
             optimum = _optimum(polish, valley.extent + np.abs(polish.point - centre))
+            if not has_derivatives:
+                optimum.margin = max(optimum.margin, _solver_error(polish.value, polish.noise.size))
             optimum.valley = polish.steps if round_ or polish.is_soft else None
             return optimum
     return _optimum(polish, 4 * domain.resolution(polish.point), UNCHECKED)
@@ -83,6 +88,13 @@ def drains_to(
         if floor.value > value + floor.noise.slack:
             return False
     return True
+
+
+def _solver_error(value: float, noise: float) -> float:
+    """Noise well above rounding betrays a solver inside the model, whose smooth error is larger."""
+    if noise < _ABOVE_ROUNDING * least_noise(value):
+        return 0.0
+    return min(_SOLVER_ERROR * noise, _SOLVER_DIGITS * abs(value))
 
 
 def _optimum(polish: Polish, extent: Floats, note: str = "") -> Optimum:

@@ -143,7 +143,7 @@ def _along_line(
             return None
         rises, levels = values - values[0], np.unique(values)
         if len(levels) >= _LEAST_LEVELS:
-            digit = max(digit, _last_digit(levels))
+            digit = max(digit, last_digit_of(levels))
             size = 2 * float(np.abs(_LEFTOVERS @ rises).max(axis=1).min())
             size = max(size, digit, float(np.diff(levels).min()) * (len(levels) < len(values)))
             break
@@ -156,8 +156,8 @@ def _along_line(
     return noise._replace(per_float=slope / _FIRST_STEP)
 
 
-def _last_digit(values: Floats) -> float:
+def last_digit_of(values: Floats) -> float:
     """The largest power of two of which they are all multiples."""
-    fractions, exponents = np.frexp(values[values != 0])
+    fractions, exponents = np.frexp(values[values != 0] if values.any() else np.array([UNDERFLOW]))
     whole = np.ldexp(fractions, 53).astype(np.int64)
     return float(np.ldexp((whole & -whole).astype(float), exponents - 53).min())

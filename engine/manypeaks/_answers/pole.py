@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from manypeaks._answers.noise import last_digit_of
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Queries, Query
-from manypeaks._local import EPSILON, Domain
+from manypeaks._local import Domain
 
 _RUNGS = np.linspace(0, 1, 5)[:, None, None]
 _NEAREST, _FARTHEST = 100, 1e10
@@ -12,6 +13,7 @@ _NEAREST, _FARTHEST = 100, 1e10
 _RAYS = 4
 _STEADY = 0.9
 """Towards a pole each step gains at least as much as the one before, as a logarithm's does."""
+_ABOVE_ROUNDING = 1e3
 _LOGARITHMIC = 3
 _DEPTH = 30
 """A pole of a power is this much deeper than the differences between the directions to it."""
@@ -36,7 +38,7 @@ def is_pole(
     values = values[:, (np.abs(values) < UNUSABLE).all(axis=0)]
     gains = np.diff(values, axis=0)
     is_steady = (gains[:-1] > _STEADY * gains[1:]).all(axis=0) & (values[0] > value)
-    is_steady &= gains[-1] > 1e6 * EPSILON * np.abs(values[-1])
+    is_steady &= gains[-1] > _ABOVE_ROUNDING * last_digit_of(values[-1])
     if not is_steady.any():
         return False
     is_logarithmic = gains[0] < _LOGARITHMIC ** (len(gains) - 1) * gains[-1]

@@ -194,9 +194,9 @@ class Polish(Position):
             if (outward := (yield from self._probe_exits(exits))) is None:
                 return False
             is_doubtful |= bool((outward.growth > 3).any())  # No slope presses it to the wall.
-            self.soft_exits = outward.steps[outward.soft]
+            self.soft_exits = outward.steps[outward.soft | (outward.growth > 3)]
             parts.append(outward)
-        self.is_level = any(each.level.any() for each in parts)
+        self.is_level = any(each.level.any() or each.never_rises for each in parts)
         if self.value >= self._evolved_at - self.noise.slack:
             if self._long_axis is not None and len(self.steps) > 1:
                 along = self.face.along(np.where(self.face.held, 0, self._long_axis)[None])

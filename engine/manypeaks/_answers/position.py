@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from manypeaks._answers.face import Face
+from manypeaks._answers.local_model import axis_lengths
 from manypeaks._answers.noise import Noise, least_noise, measure_noise
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Queries, Query
@@ -15,6 +16,7 @@ _FIRST_STEP = 1e-6
 _STALE_NOISE = 1e-3
 """The noise is measured again once the value has changed by this share."""
 _DOUBLINGS = 60
+_COARSE, _MOST_AXES = 1e4, 8
 
 
 class Position:
@@ -47,10 +49,12 @@ class Position:
         return _FIRST_STEP * self.domain.magnitude(self.point)
 
     def across(self, direction: Floats) -> Floats:
-        """The steps, less the one that this direction mostly follows."""
-        units = np.abs(self.steps).max(axis=0) + self.domain.resolution(self.point)
-        shares = np.linalg.lstsq((self.steps / units).T, direction / units)[0]
-        return np.delete(self.steps, np.abs(shares).argmax(), axis=0)
+        """The steps, less the one that this direction mostly follows, and less their parts along it."""
+        units = axis_lengths(self.steps)
+        steps, along = self.steps / units, np.nan_to_num(direction / units, posinf=0, neginf=0)
+        along /= max(float(np.linalg.norm(along)), 1e-300)
+        steps = np.delete(steps, np.abs(np.linalg.lstsq(steps.T, along)[0]).argmax(), axis=0)
+        return np.asarray((steps - np.outer(steps @ along, along)) * units)
 
     def measure_noise(self) -> Queries[None]:
         finest = self.domain.resolution(self.point)
@@ -59,6 +63,17 @@ class Position:
         noise = yield from measure_noise(
             self.point, self.value, self.domain, self.rng, finest, self.face.place
         )
+        if noise.step is not None and noise.size > _COARSE * least_noise(self.value):
+            # A model in single precision rounds each variable apart, and the first to change may
+            # be the one that matters least.
+            axes = np.flatnonzero((finest > 0) & (self.point != 0))
+            for axis in axes[:_MOST_AXES] if np.count_nonzero(finest) > 1 else ():
+                alone = np.where(np.arange(len(finest)) == axis, finest, 0)
+                other = yield from measure_noise(
+                    self.point, self.value, self.domain, self.rng, alone, self.face.place
+                )
+                if other.size > noise.size:
+                    noise = other._replace(step=noise.step, per_float=0.0)
         # The point itself is only the nearest float, and on a constraint a few floats inside it.
         rounding = noise.per_float * (4 if self.face.active else 0.5)
         if rounding > noise.size:

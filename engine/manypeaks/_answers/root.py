@@ -8,13 +8,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from manypeaks._answers.gauss_newton import Iterate, residuals_at, spacing
+from manypeaks._answers.fading import any_has_faded
+from manypeaks._answers.gauss_newton import Iterate, gauss_newton, residuals_at, spacing
 from manypeaks._answers.minimum import check_minimum
-from manypeaks._answers.noise import measure_noise
+from manypeaks._answers.noise import UNDERFLOW, measure_noise
 from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED, Optimum
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Queries, Query, Reply, Result
 from manypeaks._local import Domain, counted, rounded
+from manypeaks._problems import Objective
 
 _FLOATS = 8
 """A root lies within so many floats of the point, or times the noise of its residual."""
@@ -24,14 +26,16 @@ _LEAST_SINGULAR_VALUE = 1e-9
 _NEARLY = 1e-2
 _EFFORT_IF_SINGULAR = 1500
 """Evaluations for each variable, after which such a candidate is given up."""
+_FADING = 1e-250
+"""An equation that varies less is about to underflow."""
+_CURVE_STEP = 1e-3
 _WEIGHING_STEP = 1e-2
-_FADED = 1e-6
-"""The first value beside a stretch of zeros, over the largest seen, if they are only rounding."""
 
 
 def check_root(
     reached: Iterate,
     domain: Domain,
+    objective: Objective,
     rng: np.random.Generator,
     is_known_set: Callable[[float, float], bool],
 ) -> Queries[Optimum | None]:
@@ -40,11 +44,44 @@ def check_root(
     if not domain.dimension:
         return None if residuals.any() else Optimum(point, 0.0, 0.0, point * 0)
     root = yield from _as_simple_root(reached, domain, rng)
-    if root is None:
-        root = yield from _as_least_squares(point, residuals, domain, rng, is_known_set)
-    if root is None or (yield from _is_beside_a_hole(root, domain)):
+    if root is not None:
+        width = _LINEAR_OVER * root.extent
+    else:
+        root = yield from _as_one_of_a_curve(reached, domain, rng)
+        root = root or (
+            yield from _as_least_squares(point, residuals, domain, objective, rng, is_known_set)
+        )
+        if root is None:
+            return None
+        width = 4 * np.maximum(root.extent, domain.resolution(root.point))
+    return None if (yield from _is_beside_a_hole(root, width, domain)) else root
+
+
+def _as_one_of_a_curve(
+    reached: Iterate, domain: Domain, rng: np.random.Generator
+) -> Queries[Optimum | None]:
+    """With fewer equations than variables, a step that leaves them true leads to another root."""
+    point, residuals, jacobian = reached
+    if jacobian is None or len(residuals) >= len(point) or not np.isfinite(jacobian).all():
         return None
-    return root
+    units = np.full(len(point), (domain.magnitude(point) / domain.spans).max()) * domain.spans
+    scaled = jacobian * units
+    sizes = np.abs(scaled).max(axis=1, keepdims=True)
+    if (
+        not sizes.all()
+        or not (np.abs(residuals) <= _FLOATS * np.abs(jacobian) @ spacing(point)).all()
+    ):
+        return None
+    step = _CURVE_STEP * units * np.linalg.svd(scaled / sizes)[2][-1]
+    for offset in (step, -step):
+        other = yield from gauss_newton(domain.clip(point + offset), domain)
+        if other is None or np.abs((other.point - point - offset) / units).max() > _CURVE_STEP / 8:
+            continue
+        if (yield from _tolerances(*other[:2], domain, rng, every=False)) is not None:
+            return Optimum(
+                point, float(np.hypot.reduce(np.abs(residuals))), 0.0, point * 0, NOT_ISOLATED
+            )
+    return None
 
 
 def _as_simple_root(
@@ -53,6 +90,8 @@ def _as_simple_root(
     """The quick case: the Jacobian has full rank, and describes the function."""
     point, residuals, jacobian = reached
     if jacobian is None or len(residuals) < len(point):
+        return None
+    if (np.abs(jacobian) @ domain.magnitude(point) < _FADING).any():
         return None
     tolerances = _FLOATS * np.abs(jacobian) @ spacing(point)
     for last in (False, True):
@@ -73,7 +112,9 @@ def _linear_extent(reached: Iterate, tolerances: Floats, domain: Domain) -> Quer
     point, residuals, jacobian = reached
     assert jacobian is not None
     # At a coordinate of zero the tolerance may vanish, but the probes need some length.
-    tolerances = np.maximum(tolerances, np.abs(jacobian) @ domain.resolution(point) + 1e-300)
+    tolerances = np.maximum(
+        tolerances, np.abs(jacobian) @ (domain.resolution(point) * (point == 0)) + 1e-300
+    )
     scaled = jacobian / tolerances[:, None]
     units = np.abs(scaled).max(axis=0)
     if not (np.isfinite(units).all() and units.all()):
@@ -91,7 +132,9 @@ def _linear_extent(reached: Iterate, tolerances: Floats, domain: Domain) -> Quer
     errors, lengths = np.linalg.norm(changes - expected, axis=1), np.linalg.norm(expected, axis=1)
     if not (errors <= lengths / 4 + 2).all() or lengths.max() < _LINEAR_OVER / 4:
         return None
-    return np.asarray(np.abs(steps.T @ left.T).sum(axis=1) + 4 * spacing(point))
+    return np.asarray(
+        np.abs(steps.T @ left.T).sum(axis=1) * (1 + errors.max()) + 4 * spacing(point)
+    )
 
 
 def _tolerances(
@@ -113,6 +156,7 @@ def _as_least_squares(
     point: Floats,
     residuals: Floats,
     domain: Domain,
+    objective: Objective,
     rng: np.random.Generator,
     is_known_set: Callable[[float, float], bool],
 ) -> Queries[Optimum | None]:
@@ -123,10 +167,12 @@ def _as_least_squares(
     sizes = np.where((sizes > 0) & (sizes < np.inf), sizes, 1.0)
     if len(residuals) >= len(point) and (np.abs(residuals) > _NEARLY * sizes).any():
         return None  # Gauss-Newton's iteration would have got closer to a root than that.
-    for row in np.flatnonzero(~(np.abs(around) > 0).all(axis=0) & (residuals == 0)).tolist():
-        is_level = np.nan_to_num(around[:, row]).reshape(2, -1) == 0
-        if is_level.all() and (yield from _has_faded(point, row, domain, rng)):
-            return None
+    is_level = (around == 0).any(axis=0) & (residuals == 0)
+    is_tested = is_level & (np.nan_to_num(around) == 0).all(axis=0)
+    if (sizes < UNDERFLOW).any() or (
+        yield from any_has_faded(point, is_tested, domain, objective, rng)
+    ):
+        return None
 
     def squares(table: Floats) -> Floats:
         return np.asarray(np.square(table / sizes).sum(axis=1))
@@ -151,12 +197,11 @@ def _as_least_squares(
             continue
         if (yield from _tolerances(place, table, domain, rng, every=False)) is None:
             continue
-        if minimum.is_level and place is not point:
-            for row in np.flatnonzero(table == 0).tolist():
-                if minimum.note == NOT_ISOLATED and (
-                    yield from _has_faded(place, row, domain, rng)
-                ):
-                    return None
+        is_doubtful = (table == 0) & (is_level & ~is_tested if place is point else True)
+        if minimum.is_level and (
+            yield from any_has_faded(place, is_doubtful, domain, objective, rng)
+        ):
+            return None
         minimum.extent = minimum.extent + np.abs(place - minimum.point) * (not minimum.note)
         minimum.point, minimum.margin = place, 0.0
         minimum.value = float(np.hypot.reduce(np.abs(table)))
@@ -164,43 +209,12 @@ def _as_least_squares(
     return None
 
 
-def _has_faded(point: Floats, row: int, domain: Domain, rng: np.random.Generator) -> Queries[bool]:
-    """Whether a residual of zero is only a tail, like that of exp(-x^2) or 1 - tanh(x).
-
-    Such a stretch ends in a step of rounding, and is not confined to the point's surroundings.
-    """
-    shape = (16, len(point))
-    near_zero = rng.standard_normal(shape) * domain.spans ** rng.random((16, 1)) / 10
-    others = domain.clip(np.vstack([domain.from_unit(rng.random(shape)), near_zero, point * 0]))
-    sizes = np.nan_to_num(np.abs((yield from residuals_at(others))[:, row]), posinf=0)
-    if not sizes.any():
-        return False
-    inside, outside, edge = point, others[sizes.argmax()], sizes.max()
-    for _ in range(100):
-        middle = (inside + outside) / 2
-        if (np.abs(inside - outside) <= 1e-9 * domain.magnitude(middle)).all():
-            break
-        size = abs((yield from residuals_at(middle[None]))[0, row])
-        if size == 0:
-            inside = middle
-        else:
-            outside, edge = middle, size
-    outwards = (outside - inside) / np.abs((outside - inside) / domain.magnitude(outside)).max()
-    further = domain.clip(outside + 1e-5 * np.nan_to_num(outwards))
-    opposite = domain.clip(point - 4 * (outside - point))
-    beyond, behind = np.abs((yield from residuals_at(np.array([further, opposite])))[:, row])
-    is_rounding = edge < _FADED * sizes.max() and (beyond <= 2 * edge or edge < 1e-290)
-    # A flat root, such as that of x - tanh(x), has such a stretch too, but with two ends.
-    is_enclosed = 0 < behind < np.inf and (np.abs(outside - point) < domain.spans / 100).all()
-    return bool(is_rounding and not is_enclosed)
-
-
-def _is_beside_a_hole(root: Optimum, domain: Domain) -> Queries[bool]:
+def _is_beside_a_hole(root: Optimum, width: Floats, domain: Domain) -> Queries[bool]:
     """Whether the residuals only tend to zero, towards a point such as 0/0."""
-    short = domain.clip(rounded(root.point, 4 * root.extent))
+    short = domain.clip(rounded(root.point, width))
     if (short == root.point).all():
         return False
-    beyond = domain.clip(short + 8 * root.extent * np.sign(short - root.point))
+    beyond = domain.clip(short + 2 * width * np.sign(short - root.point))
     reply = yield Query(np.array([short, beyond]))
     assert reply.residuals is not None
     is_defined = np.isfinite(reply.residuals).all(axis=1) | np.isfinite(reply.values)

@@ -19,7 +19,7 @@ _LEAST_FLOATS = 16
 _RESIZINGS = 14
 _PLAINLY_DOWNHILL = 1e4
 """A step that falls by this many clear rises need not be made longer."""
-_KINK, _FLATTER = 3.2, 5.5
+_KINK, _FLATTER = 3.2, 4.8
 """Doubling a step multiplies the bend by 2 at a kink, by 4 in a bowl, by 16 in a quartic."""
 
 
@@ -59,6 +59,10 @@ class Stencil:
         return np.asarray(sides.min(axis=0) <= self.noise.slack)
 
     @property
+    def never_rises(self) -> bool:
+        return bool((self.rises.max(axis=0) < self.noise.clear / 4).any())
+
+    @property
     def rough(self) -> Bools:
         """Steps across a kink, a jump or the edge of what is defined."""
         is_measured = np.abs(self.bends) > 16 * self.noise.size
@@ -68,7 +72,8 @@ class Stencil:
     @property
     def soft(self) -> Bools:
         """Steps along which the function curves less than a parabola: a valley may run there."""
-        return np.asarray(self.level | (self.growth > _FLATTER))
+        is_weak = self.rises[2:].min(axis=0) < self.noise.clear / 8
+        return np.asarray(self.level | is_weak | (self.growth > _FLATTER))
 
     @property
     def is_tight(self) -> bool:

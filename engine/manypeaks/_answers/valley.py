@@ -10,16 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from manypeaks._answers.face import Face
-from manypeaks._answers.noise import UNDERFLOW, Noise, is_rounding_width
+from manypeaks._answers.noise import Noise, is_rounding_width
 from manypeaks._answers.polish import Polish
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Queries, Query
 
 _LONG = 0.1
 """Of a range. A stretch that is level so far is a set for all that the function can tell."""
-_SHORTEST_SET = 1e4
-"""In units of the resolution. Rounding of the point itself explains a shorter one."""
+_SHORTEST_SET = 4e-7
+"""Of the point's size. Rounding it to single precision explains a shorter one."""
 _END_BRACKET, _BEYOND_END = 1.2, 1.25
+_FAR_BEYOND_STRAIGHT = 1e3
 _GRADUAL = 700
 """A little beyond the end, a power of up to 16 has risen by less than so many clear rises."""
 _EDGE_BISECTIONS, _STRIDES = 16, 60
@@ -49,9 +50,8 @@ def follow_valley(centre: Polish, along: Floats, across: Floats) -> Queries[Vall
     room = np.where(along > 0, domain.high - point, point - domain.low) / np.abs(along)
     farthest = float(np.min(room, where=along != 0, initial=math.inf))
     long = _LONG * float((domain.spans / np.abs(along)).min())
-    least = _SHORTEST_SET * domain.resolution(point)
-    if centre.noise.step is not None and centre.noise.size > UNDERFLOW:
-        least = np.maximum(least, np.minimum(8 * np.abs(centre.noise.step), 1e-5 * np.abs(point)))
+    size = float((np.minimum(np.abs(point), domain.spans) / domain.spans).max()) * domain.spans
+    least = np.maximum(_SHORTEST_SET * size, 1e4 * domain.resolution(point))
     shortest = float((least / np.abs(along)).min())
     level, rising, factor = 0.0, math.inf, 2.0
     distance, extent = min(0.25, long, farthest), np.abs(along) / 4
@@ -71,10 +71,10 @@ def follow_valley(centre: Polish, along: Floats, across: Floats) -> Queries[Vall
         factor = min(factor**2, 256)
         distance = min(level * factor, max(long, 2 * level), farthest, (level * rising) ** 0.5)
     if level < shortest or rising == math.inf:
-        return Valley(extent)
+        return Valley(extent, is_set=level >= long)
     beyond = point + min(rising * _BEYOND_END, farthest) * along
     floor = yield from floor_at(centre, beyond, across, stop_if_level=True)
-    if not floor.converged or _is_gradual(floor, centre):
+    if _is_gradual(floor, centre) or not (floor.converged or level > _FAR_BEYOND_STRAIGHT):
         return Valley(extent)
     if not is_rounding_width(level * along, point, domain):
         return Valley(extent, is_set=True)

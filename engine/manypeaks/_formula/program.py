@@ -46,6 +46,14 @@ class Program:
                 self._run(points[start : start + rows], by_output[..., start : start + rows])
         return results
 
+    def underflows(self, points: Floats) -> bool:
+        try:
+            with np.errstate(all="ignore", under="raise"):
+                self._run(points, np.empty((len(self.outputs), *self.axes, len(points))))
+        except FloatingPointError:
+            return True
+        return False
+
     @cached_property
     def most_rows(self) -> int:
         """How many points can be worked on at once, in a bounded memory."""

@@ -15,6 +15,8 @@ class Objective:
         self.problem = problem
         self.calls = 0
         """Points at which the function was evaluated. An excluded point never reaches it."""
+        self.nonzero_at: dict[int, Floats] = {}
+        """For each equation, the free variables of some point at which it does not hold."""
         self._weights: Floats | None = None
         """What each equation's residual is multiplied by, so that none drowns the others."""
         self._equations = 1
@@ -42,6 +44,22 @@ class Objective:
     def has_derivatives(self) -> bool:
         return self._derivatives is not None
 
+    @property
+    def always_zero(self) -> bool:
+        return self._weights is not None and len(self.nonzero_at) < self._equations
+
+    def underflows(self, free: Floats) -> bool:
+        """Whether a part of the formula is too small for a float at this point."""
+        formula, point = self.problem.formula, self.problem.box.with_fixed(free[None])
+        return formula is not None and formula.underflows(point)
+
+    def is_level_at(self, free: Floats, equation: int) -> bool:
+        """Whether the formula shows that this residual has no slope at all."""
+        if self._derivatives is None:
+            return False
+        slopes, point = self._derivatives.first_program, self.problem.box.with_fixed(free[None])
+        return not (slopes.table(point)[0, equation].any() or slopes.underflows(point))
+
     def excesses(self, free: Floats) -> Floats:
         """(S, C) at points in the user's units. These cost no evaluations."""
         return self.problem.excesses(self.problem.box.with_fixed(free))
@@ -65,7 +83,7 @@ class Objective:
         """The values, and the function's own results."""
         if not self.problem.constraints:
             results = self.problem.function(points)
-            return self._values(results), results
+            return self._values(points, results), results
         breach = np.maximum(self.problem.excesses(points), 0).sum(axis=1)
         allowed = breach == 0
         values = np.empty(len(points))
@@ -74,17 +92,23 @@ class Objective:
         if not allowed.any():
             return values, np.full((len(points), self._equations), np.nan)
         some = self.problem.function(points[allowed])
-        values[allowed] = self._values(some)
+        values[allowed] = self._values(points[allowed], some)
         results = np.full((len(points), *some.shape[1:]), np.nan)
         results[allowed] = some
         return values, results
 
-    def _values(self, results: Floats) -> Floats:
+    def _values(self, points: Floats, results: Floats) -> Floats:
         self.calls += len(results)
         values: Floats
         if self.problem.goal == "roots":
             residuals = results.reshape(len(results), -1)
             self._equations = residuals.shape[1]
+            if len(self.nonzero_at) < self._equations:
+                is_nonzero = np.isfinite(residuals) & (residuals != 0)
+                for row in np.flatnonzero(is_nonzero.any(axis=0)).tolist():
+                    self.nonzero_at[row] = points[
+                        is_nonzero[:, row].argmax(), self.problem.box.free
+                    ]
             if self._weights is None:
                 self._weights = _balancing_weights(np.abs(residuals))
             weighted = residuals if self._weights is None else residuals * self._weights

@@ -184,8 +184,9 @@ class Auto(Method[AutoSettings]):
         if multistart is not None:
             parts.append((multistart.points, multistart.values, multistart.hits))
         points, values, hits = (np.concatenate(column) for column in zip(*parts, strict=True))
-        roots = len(multistart.values) if multistart and self.task.seeks_roots else 0
-        converged = np.arange(len(values)) >= len(values) - roots
+        converged = np.zeros(len(values), np.bool_)
+        if multistart is not None and self.task.seeks_roots:
+            converged[len(values) - len(multistart.values) :] = multistart.is_regular
         return Candidates(domain.to_unit(points), values, hits, points, converged)
 
     def picture(self) -> Picture:

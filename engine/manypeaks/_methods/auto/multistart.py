@@ -37,6 +37,7 @@ class Multistart:
         self.points: Floats = np.empty((0, domain.dimension))
         self.values: Floats = np.empty(0)
         self.hits = np.empty(0, np.int64)
+        self.is_regular = np.empty(0, np.bool_)
         self.changes = 0
         self._state, self._domain, self._index = state, domain, PointSet(domain.dimension)
         self._kept = [0, 0]
@@ -136,6 +137,7 @@ class Multistart:
                     np.append(self.values, value),
                 )
                 self.hits = np.append(self.hits, 1)
+                self.is_regular = np.append(self.is_regular, not is_singular)
                 best = min(self._state.archive.best, self.values.min())
                 if not is_singular and (
                     task.seeks_roots or task.keep_local or value <= best + task.tolerance

@@ -25,6 +25,7 @@ _WINDOW, _EVEN_PART = 100, 10
 """In basin widths: how far a closer search reaches, and how far it is even, not logarithmic."""
 _LEAST_EFFORT = 4000
 """Evaluations for each variable. A closer search goes on longer only while its finds hold."""
+_NEAR_ZERO = 60
 _MOST_IDLE_TESTS, _MOST_FRUITLESS = 4, 3
 """Optima in a row that need no closer search, and searches in a row that find nothing. More
 find a crowd among many lone optima, and prolong every run that has none."""
@@ -72,18 +73,14 @@ class Zoom:
         self.searches: list[tuple[Window, Method[Any]]] = []
         self._state, self._domain, self._new_search = state, domain, new_search
         self._tested = self._idle_tests = self._fruitless = 0
-        self._is_busy = self._has_left_plateau = False
+        self._is_busy = True
         self._best_tested = np.inf
 
     def has_work(self) -> bool:
-        checked = self._state.task.checked
-        assert checked is not None
-        is_stranded = not (checked.optima or self._has_left_plateau) and any(
-            flat for _, flat in checked.sets
-        )
-        return self._is_busy or is_stranded or self._next_optimum() is not None
+        return self._is_busy or self._next_optimum() is not None
 
     def steps(self) -> Queries[None]:
+        yield from self._look_near_zero()
         while True:
             self._is_busy = False
             # The scheduler takes this up only when there is work, so the choice must come later.
@@ -91,9 +88,6 @@ class Zoom:
             self._is_busy = True
             if (optimum := self._next_optimum()) is not None:
                 yield from self._search_around(optimum)
-            elif not self._has_left_plateau:
-                self._has_left_plateau = True
-                yield from self._look_near_zero()
 
     def _next_optimum(self) -> CheckedOptimum | None:
         checked = self._state.task.checked
@@ -173,8 +167,10 @@ class Zoom:
         """In a very wide box, a function may be level everywhere but near zero."""
         domain, rng = self._domain, self._state.rng
         zero = domain.clip(np.zeros(domain.dimension))
-        shrinkage = np.geomspace(1e-16, 1, 200)[:, None]
-        yield Query(zero + (domain.from_unit(rng.random((200, len(zero)))) - zero) * shrinkage)
+        shrinkage = np.geomspace(1e-16, 0.01, _NEAR_ZERO)[:, None]
+        yield Query(
+            zero + (domain.from_unit(rng.random((_NEAR_ZERO, len(zero)))) - zero) * shrinkage
+        )
 
 
 def _basin(optimum: CheckedOptimum, domain: Domain) -> Queries[tuple[Floats, float] | None]:
@@ -183,7 +179,7 @@ def _basin(optimum: CheckedOptimum, domain: Domain) -> Queries[tuple[Floats, flo
     None if it does so all the way, or not at all, as a fractal.
     """
     point, dimension = optimum.point, domain.dimension
-    least = np.maximum(30 * optimum.extent, np.maximum(1e-9 * np.abs(point), 1e-22 * domain.spans))
+    least = np.maximum(4 * optimum.extent, np.maximum(1e-9 * np.abs(point), 1e-22 * domain.spans))
     count = int(np.log(domain.spans / least).max() / np.log(_RUNG)) + 1
     if count < 4:
         return None
@@ -195,11 +191,12 @@ def _basin(optimum: CheckedOptimum, domain: Domain) -> Queries[tuple[Floats, flo
     )
     rises = np.full(distances.shape, np.nan)
     values = (yield Query(domain.clip(probes))).values if len(probes) else np.empty(0)
-    rises[is_inside] = np.where(values < UNUSABLE, values - optimum.value, np.inf)
+    rises[is_inside] = np.where(values < UNUSABLE, values - optimum.value, np.nan)
     powers = np.diff(np.log(np.maximum(rises, 1e-308)), axis=0) / np.log(_RUNG)
-    has_changed = (np.abs(powers - powers[0]) > _BEND) & is_inside[1:]
+    has_changed = (np.abs(powers - powers[0]) > _BEND) & ~np.isnan(rises[1:])
     ends, has_end = has_changed.argmax(axis=0), has_changed.any(axis=0)
-    if not has_end.any() or (ends[has_end] < 2).any():
+    is_fractal = has_end & (ends < 2) & (least < 1e-6 * domain.magnitude(point))
+    if not has_end.any() or is_fractal.any():
         return None
     columns = np.arange(dimension)
     depth = float(rises[ends, columns][has_end].min())
