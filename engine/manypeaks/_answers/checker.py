@@ -37,6 +37,8 @@ _MOST_FAILURES = 16
 """Once so many candidates in order of value have proved unwanted, the rest are passed over."""
 _COST_OF_A_FAILURE = 500
 """A costly check that brought nothing new counts once for every so many evaluations."""
+_MOST_FOR_ONE, _ENOUGH_FOR_ONE = 0.2, 4000
+"""A check is given up past this share of the budget, and so many evaluations for each variable."""
 _NEARBY = 1e-2
 """Of the ranges. A candidate this close to a checked optimum gets a hill-valley test first."""
 _SAME_VALLEY = 0.1
@@ -225,8 +227,9 @@ class Checker:
         record, archive = self._offered[row], self.archive
         point, value = self._offer.points[row], self._offer.values.item(row)
         best = archive.values.min(initial=np.inf)
+        most = max(_MOST_FOR_ONE * self._task.budget, _ENOUGH_FOR_ONE * self._domain.dimension, 100)
         examine = self._examine_root if self._task.seeks_roots else self._examine_minimum
-        optimum, cost = yield from counted(examine(point, value))
+        optimum, cost = yield from counted(examine(point, value), most)
         record.cost = cost
         if isinstance(optimum, int):
             record.outcome = optimum
@@ -235,7 +238,10 @@ class Checker:
         if optimum is not None and optimum.note == NOT_ISOLATED and self._is_lost_in_noise(optimum):
             optimum.note, self.noise = UNCHECKED, optimum.margin / 4
         if optimum is None or optimum.note == UNCHECKED:
-            record.outcome, self.rejections = REJECTED, self.rejections + (optimum is None)
+            record.outcome, self.rejections = (
+                REJECTED,
+                self.rejections + (optimum is None and cost <= most),
+            )
             self.unfinished += [optimum] if optimum else []
             self._early_cost += cost
             return
@@ -285,6 +291,7 @@ class Checker:
             domain,
             self._rng,
             has_derivatives=self._task.has_derivatives,
+            tol=self._tol or 0.0,
             is_known_set=archive.has_sampled,
         )
         return (yield from steps)

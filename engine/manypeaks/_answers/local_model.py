@@ -12,6 +12,7 @@ _WELL_CONDITIONED = 0.25
 """The least eigenvalue of a Hessian with unit diagonal at which no valley hides between steps."""
 _SEPARABLE = 0.3
 """How much two steps together may rise less than apart, if no valley is to lie between them."""
+_FLAT_BOTTOM = 8
 _MOST_SHRINKAGE = 1e-8
 
 
@@ -59,9 +60,14 @@ def quadratic_model(point: Floats, value: float, stencil: Stencil, place: Place)
     values = (yield Query(place((point + corners).reshape(-1, len(point))))).values
     if values.max() >= UNUSABLE:
         return separate._replace(decoupled=False, well_conditioned=False)
-    alone = stencil.rises[:sides, rows]
-    mixed = (values.reshape(sides, -1) - value - alone[:, first] - alone[:, second]).mean(axis=0)
-    sizes = np.sqrt(np.abs(bends))
+    alone, together = stencil.rises[:sides, rows], values.reshape(sides, -1) - value
+    sizes, least_growth = np.sqrt(np.abs(bends)), stencil.growth[rows].min()
+    is_flat_bottom = least_growth > _FLAT_BOTTOM and min(alone.min(), together.min()) >= 0
+    power = np.log2(least_growth) if is_flat_bottom else 2.0
+    if is_flat_bottom:  # A root of the rises is more like a quadratic form.
+        alone, together = alone ** (2 / power), together ** (2 / power)
+        sizes = np.sqrt(2 * alone.mean(axis=0))
+    mixed = (together - alone[:, first] - alone[:, second]).mean(axis=0)
     hessian = np.diag(np.sign(bends))
     hessian[second, first] = np.clip(mixed / sizes[first] / sizes[second], -1e3, 1e3)
     curvatures, axes = np.linalg.eigh(hessian)
@@ -74,11 +80,13 @@ def quadratic_model(point: Floats, value: float, stencil: Stencil, place: Place)
     turned = axes.T @ (steps / sizes[:, None])
     shares = -slopes / curvatures_used
     move, gain = shares @ turned, float(-slopes @ shares / 2)
+    if is_flat_bottom:
+        move, gain = separate.move, separate.gain
     if curvatures[0] >= 1 - _WELL_CONDITIONED / 10:
         return Model(move, gain, separate.steps, separate.bends)
     new_steps, new_bends = stencil.steps.copy(), separate.bends.copy()
-    new_bends[rows] = bend = np.abs(bends).min()
-    new_steps[rows] = turned * np.sqrt(bend / curvatures_used)[:, None]
+    new_bends[rows] = np.abs(bends).min()
+    new_steps[rows] = turned * np.sqrt(sizes.min() ** 2 / curvatures_used)[:, None]
     # Any rotation of these is as independent. This one leaves a valley to the first step alone.
     units = axis_lengths(new_steps)
     new_steps[rows] = (

@@ -17,6 +17,8 @@ from manypeaks._local import Domain
 
 _ROUNDS = 12
 """Of polishing and following a valley, before the candidate is given up."""
+_NEGLIGIBLE = 1e-6
+"""Of the user's tolerance."""
 _ABOVE_ROUNDING, _SOLVER_ERROR, _SOLVER_DIGITS = 30, 1e4, 1e-9
 
 
@@ -27,10 +29,12 @@ def check_minimum(
     rng: np.random.Generator,
     *,
     has_derivatives: bool = False,
+    tol: float = 0.0,
     is_known_set: Callable[[float, float], bool] = lambda _value, _margin: False,
 ) -> Queries[Optimum]:
     """The minimum to which the point drains. It is noted as unchecked if that was not reached."""
     polish = Polish(Face(domain, point), value, rng)
+    polish.negligible = _NEGLIGIBLE * tol
     is_exact = has_derivatives and domain.dimension <= MOST_FOR_HESSIANS
     if not domain.dimension:
         return Optimum(point, value, 0.0, point * 0, UNBOUNDED * (value <= -UNUSABLE))
@@ -39,9 +43,7 @@ def check_minimum(
             yield from exact_newton(polish)
         start = polish.point
         converged = yield from polish.run()
-        is_suspect = (
-            polish.is_rough or len(polish.soft) or not converged or polish.value <= -UNUSABLE
-        )
+        is_suspect = polish.is_rough or polish.is_soft or not converged or polish.value <= -UNUSABLE
         if is_suspect and (yield from _is_pole(polish)):
             return _optimum(polish, 1e-9 * domain.magnitude(polish.point), UNBOUNDED)
         if polish.has_given_up:
@@ -119,10 +121,7 @@ def _is_pole(polish: Polish) -> Queries[bool]:
 def _valleys(polish: Polish) -> Queries[Valley]:
     """Follow the soft directions, until one of them is more than rounding."""
     extent = np.abs(polish.steps).sum(axis=0) + 4 * polish.domain.resolution(polish.point)
-    ways = [(along, polish.across(along)) for along in polish.soft]
-    ways += [(-along, across) for along, across in ways]
-    ways += [(along, polish.steps) for along in polish.soft_exits]
-    for along, across in ways:
+    for along, across in polish.valleys:
         valley = yield from follow_valley(polish, along, across)
         if valley.is_set or valley.lower is not None:
             return valley

@@ -35,7 +35,7 @@ class Position:
         """Whether the steps are known to act independently."""
         self.noise = self.hidden_noise = Noise.of(0.0)
         """`hidden_noise` is a floor, from a direction that showed more than the usual one."""
-        self._noise_at, self._hidden_at = math.nan, value
+        self._noise_at, self._hidden_at, self._is_neglecting = math.nan, value, False
 
     @property
     def point(self) -> Floats:
@@ -43,6 +43,8 @@ class Position:
 
     @property
     def noise_is_stale(self) -> bool:
+        if self._is_neglecting and abs(self._hidden_at - self.value) <= self.noise.slack:
+            return False
         return not abs(self._noise_at - self.value) <= _STALE_NOISE * abs(self.value)
 
     def first_lengths(self) -> Floats:
@@ -78,10 +80,23 @@ class Position:
         rounding = noise.per_float * (4 if self.face.active else 0.5)
         if rounding > noise.size:
             noise = noise._replace(size=rounding, clear=Noise.of(rounding, rounding).clear)
-        if abs(self._hidden_at - self.value) > min(self.hidden_noise.slack, abs(self.value)):
-            self.hidden_noise = Noise.of(0.0)  # It belongs to another place.
+        if abs(self._hidden_at - self.value) > (
+            self.hidden_noise.slack
+            if self._is_neglecting
+            else min(self.hidden_noise.slack, abs(self.value))
+        ):
+            self.hidden_noise, self._is_neglecting = (
+                Noise.of(0.0),
+                False,
+            )  # It belongs to another place.
         self.noise = noise if noise.size >= self.hidden_noise.size else self.hidden_noise
         self._noise_at = self.value
+
+    def neglect(self, size: float) -> None:
+        """Treat differences of this size as noise, until the value falls by more."""
+        if size > self.noise.size:
+            self.noise = self.hidden_noise = Noise.of(size, size)
+            self._hidden_at, self._is_neglecting = self.value, True
 
     def measure_noise_along(self, step: Floats) -> Queries[bool]:
         """Whether the function is a staircase that way, with steps higher than the noise."""
@@ -130,8 +145,15 @@ class Position:
         for attempt in range(5 if promised > slack else 1):
             if (yield from self.try_point(point + move / 4**attempt)):
                 gained = value - self.value
-                if not attempt and gained > slack and abs(gained - promised) > 0.15 * promised:
-                    yield from self.extend(point)
+                if attempt or gained <= slack or abs(gained - promised) <= 0.15 * promised:
+                    return
+                # The bottom of x^p is p - 1 Newton steps away, and the first gains a fifth extra.
+                for multiple in (3, 5, 7) if 1 < gained / max(promised, slack) < 1.3 else ():
+                    if not (yield from self.try_point(point + multiple * move)):
+                        if multiple > 3:
+                            return
+                        break
+                yield from self.extend(point)
                 return
 
     def extend(self, origin: Floats) -> Queries[None]:

@@ -198,7 +198,7 @@ def _as_least_squares(
         if (yield from _tolerances(place, table, domain, rng, every=False)) is None:
             continue
         is_doubtful = (table == 0) & (is_level & ~is_tested if place is point else True)
-        if minimum.is_level and (
+        if (minimum.is_level or minimum.note) and (
             yield from any_has_faded(place, is_doubtful, domain, objective, rng)
         ):
             return None

@@ -59,6 +59,11 @@ class Stencil:
         return np.asarray(sides.min(axis=0) <= self.noise.slack)
 
     @property
+    def weak(self) -> Bools:
+        """Steps that show no clear rise on at least one side."""
+        return np.asarray(self.level | (self.rises[2:].min(axis=0) < self.noise.clear / 8))
+
+    @property
     def never_rises(self) -> bool:
         return bool((self.rises.max(axis=0) < self.noise.clear / 4).any())
 
@@ -72,8 +77,7 @@ class Stencil:
     @property
     def soft(self) -> Bools:
         """Steps along which the function curves less than a parabola: a valley may run there."""
-        is_weak = self.rises[2:].min(axis=0) < self.noise.clear / 8
-        return np.asarray(self.level | is_weak | (self.growth > _FLATTER))
+        return np.asarray(self.weak | (self.growth > _FLATTER))
 
     @property
     def is_tight(self) -> bool:
