@@ -61,8 +61,8 @@ def test_an_empty_feasible_region_says_what_to_do():
     assert "contradict" in found.message
 
 
-def test_it_stops_by_itself_and_claims_no_proof():
-    found = find_optima(HIMMELBLAU, box(6), rng=0)
+def test_without_a_proof_it_stops_by_itself_and_claims_none():
+    found = find_optima(HIMMELBLAU, box(6), rng=0, options={"proof": False})
     assert found.nfev < 50_000
     assert found.times_found.min() > 3
     assert f"at least {found.times_found.min()} times" in found.message
@@ -91,7 +91,8 @@ def test_tol_widens_what_counts_as_global():
 
 
 def test_a_near_tie_is_mentioned():
-    assert "only 2e-05 worse" in find_optima("5 + (x^2-1)^2 + 1e-5x", [(-2, 2)], rng=0).message
+    found = find_optima(lambda x: 5 + (x[0] ** 2 - 1) ** 2 + 1e-5 * x[0], [(-2, 2)], rng=0)
+    assert "only 2e-05 worse" in found.message
     assert "worse" not in find_optima("5 + (x^2-1)^2 + 0.1x", [(-2, 2)], rng=0).message
 
 

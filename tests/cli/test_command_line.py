@@ -51,7 +51,7 @@ def answer(recipe):
 def test_the_main_job(call, tmp_path):
     status, out, err = call(f"run '{HIMMELBLAU}' --bounds y=-6:6,x=-6:6 --out optima.csv {QUICK}")
     assert (status, out) == (0, "")
-    assert "Found 4 global minima" in err
+    assert "Proved: these 4 are all the global minima within the bounds." in err
     text = (tmp_path / "optima.csv").read_text(encoding="utf-8")
     assert text.startswith("rank,y,x,value,kind,times_found,note")
     points = sorted([float(row["x"]), float(row["y"])] for row in rows_of(text))
@@ -162,6 +162,7 @@ def test_with_no_display_it_points_to_run_and_run_needs_no_qt():
 def test_ctrl_c_writes_the_optima_so_far(tmp_path):
     saved = tmp_path / "run.peaks"
     words = ["run", HIMMELBLAU, "--bounds", "-6:6", "--budget", "1e9", "--save", str(saved)]
+    words += ["--set", "proof=false"]
     with subprocess.Popen([*MANYPEAKS, *words], stdout=subprocess.PIPE, text=True) as process:
         while process.poll() is None and not (saved.exists() and saved.stat().st_size > 10**6):
             time.sleep(0.05)

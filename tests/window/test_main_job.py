@@ -16,7 +16,7 @@ def test_type_run_export(user, tmp_path, method):
     assert points == search.latest.optima.points.tolist()
     assert np.array(sorted(points)) == pytest.approx(np.array(FOUR), abs=1e-6)
     assert [(row["rank"], row["kind"]) for row in rows] == [(n, "global") for n in "1234"]
-    assert "Found 4 global minima" in user.table.message.text()
+    assert "these 4 are all the global minima" in user.table.message.text()
 
 
 def test_f5_alone_gives_a_result(user):

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from window.user import HIMMELBLAU
+from window.user import HIMMELBLAU, UNPROVABLE
 
 MODEL = """
 import pathlib, time
@@ -29,7 +29,7 @@ def modeller(user, tmp_path):
 
 def test_a_saved_run_opens_whole_and_goes_on(open_window, tmp_path):
     first, path = open_window(), tmp_path / "kept.peaks"
-    original = first.quick_run()
+    original = first.quick_run(UNPROVABLE)
     first.write("Ctrl+S", path)
     second = open_window()
     second.open(path)
@@ -96,6 +96,8 @@ def test_code_from_a_file_runs_only_with_consent(modeller, open_window, tmp_path
 
 
 def test_closing_asks_about_a_long_run_and_ends_it_cleanly(user, tmp_path):
+    user.type_formula(UNPROVABLE)
+    user.set_bounds("-6", "6")
     user.choose_method("auto", "1e9")
     user.press("F5")
     search = user.workspace.running

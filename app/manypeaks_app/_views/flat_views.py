@@ -1,9 +1,19 @@
 """The two-dimensional views."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QPointF, Signal
 
 from manypeaks._runs import Replay
-from manypeaks._scenes import Chart, Scene, parallel_chart, plane_chart, progress_chart
+from manypeaks._scenes import (
+    Chart,
+    Scene,
+    crowd,
+    extent_around_optima,
+    parallel_chart,
+    plane_chart,
+    progress_chart,
+)
 from manypeaks_app._views.canvas import Canvas
 from manypeaks_app._views.landscape_canvas import LandscapeCanvas
 
@@ -14,7 +24,16 @@ class MapView(LandscapeCanvas):
     axis_roles = ("Across", "Up")
 
     def make_chart(self, scene: Scene) -> Chart:
-        return self.map_of(scene, self.plot.extent)
+        chart = self.map_of(scene, self.plot.extent)
+        if scene.snapshot and scene.snapshot.finished and len(crowd(scene, self.plot.extent)):
+            advice = "Some optima overlap here. Zoom to optima (F8) parts them."
+            return replace(chart, caption=f"{chart.caption}\n{advice}".strip())
+        return chart
+
+    def zoom_to_optima(self) -> None:
+        if self.shown is not None and self.shown.dimension:
+            self.refresh()
+            self.plot.show(extent_around_optima(self.shown, self.plot.extent))
 
 
 class ParallelView(Canvas):

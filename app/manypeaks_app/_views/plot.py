@@ -8,13 +8,12 @@ from PySide6.QtCore import QLineF, QMarginsF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 from PySide6.QtWidgets import QGraphicsScene
 
-from manypeaks._scenes import WHOLE, Camera, Chart, Extent
+from manypeaks._scenes import CLOSEST_ZOOM, WHOLE, Camera, Chart, Extent
 from manypeaks_app._theme import Theme
 from manypeaks_app._views import lettering
 from manypeaks_app._views.axes import ChartAxis
 from manypeaks_app._views.painting import PixelMap
 
-_CLOSEST = 1e-7
 _BAR_GAP = 16
 _DEGREES_PER_PIXEL = 0.4
 _DEGREES_PER_KEY = 8
@@ -71,7 +70,10 @@ class Plot:
     def reset(self) -> None:
         self.box.camera = self._home_camera
         self.box.turned.emit()
-        self.box.setRange(xRange=self._home[:2], yRange=self._home[2:], padding=0)
+        self.show(self._home)
+
+    def show(self, extent: Extent) -> None:
+        self.box.setRange(xRange=extent[:2], yRange=extent[2:], padding=0)
 
     def zoom(self, factor: float) -> None:
         self.box.scaleBy([factor if free else 1.0 for free in self._zooms])
@@ -86,7 +88,7 @@ class Plot:
 
     def _limit(self) -> None:
         limits = dict(zip(("xMin", "xMax", "yMin", "yMax"), self._home, strict=True))
-        self.box.setLimits(minXRange=_CLOSEST, minYRange=_CLOSEST, **limits)
+        self.box.setLimits(minXRange=CLOSEST_ZOOM, minYRange=CLOSEST_ZOOM, **limits)
         self.box.setMouseEnabled(*self._zooms)
         self.reset()
 

@@ -136,6 +136,12 @@ class ViewStack(QWidget):
         """Highlight these rows of the shown snapshot's optima."""
         self._change(selection=np.asarray(rows, np.int64))
 
+    def zoom_to_optima(self) -> None:
+        """On the map, which comes to the front."""
+        self.show_view(0)
+        assert isinstance(self.canvas, MapView)
+        self.canvas.zoom_to_optima()
+
     def figure_formats(self) -> tuple[str, ...]:
         return self.canvas.formats
 

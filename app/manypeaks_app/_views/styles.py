@@ -62,6 +62,7 @@ def styles(theme: Theme) -> dict[Role, Style]:
         Role.MARGIN: Style(NICHE, 1.3, dashes=(3.5, 2.5)),
         Role.GHOST: Style(ghost, 2.0, form="cross", radius=4),
         Role.GHOST_TERRITORY: Style(ghost, 1.0, 0.65, fill=ghost, opacity=0.07, hatches=(1,)),
+        Role.OPEN_BOX: Style(theme.accent, 0.9, 0.6, fill=theme.accent, opacity=0.16),
         Role.EVALUATED: Style(fill=ink, opacity=0.45, form="circle", radius=1.4),
         Role.FAILED: Style(theme.warning, 1.4, form="cross", radius=3),
         Role.EXCLUDED: Style(theme.warning, 1.5, fill=theme.panel, opacity=0.62, hatches=(-1,)),

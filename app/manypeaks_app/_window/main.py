@@ -155,6 +155,7 @@ class MainWindow(QMainWindow):
         bar.add_view_menu(
             [(title, partial(show_view, index)) for index, title in enumerate(VIEW_TITLES)],
             [(self.results.tabText(index), partial(self.show_results, index)) for index in tabs],
+            self.view_area.pane.views.zoom_to_optima,
             self.theme,
             self.set_theme,
         )

@@ -70,13 +70,15 @@ class MenuBar(QMenuBar):
         self,
         views: Sequence[Page],
         results: Sequence[Page],
+        zoom_to_optima: Callable[[], object],
         theme: ThemeChoice,
         set_theme: Callable[[ThemeChoice], None],
     ) -> None:
         menu = self.addMenu("&View")
         pages = enumerate([*views, *results], 1)
         entries = [self._command(title, show, f"Ctrl+{key}") for key, (title, show) in pages]
-        _fill(menu, entries[: len(views)], entries[len(views) :], [])
+        zoom = self._command("&Zoom to optima", zoom_to_optima, "F8")
+        _fill(menu, entries[: len(views)], entries[len(views) :], [zoom])
         themes = menu.addMenu("&Theme")
         group = QActionGroup(themes)
         for choice, title in THEMES.items():

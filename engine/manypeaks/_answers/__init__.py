@@ -1,8 +1,9 @@
 """What a run claims: its candidates polished, checked and merged, and the closing message."""
 
-from manypeaks._answers.answer import Answer
+from manypeaks._answers.answer import Answer, Conclusion
 from manypeaks._answers.checker import Checker, Urgency
 from manypeaks._answers.optima import Optima
+from manypeaks._answers.proof.proof import Proof
 from manypeaks._answers.value_scale import ValueScale
 
-__all__ = ["Answer", "Checker", "Optima", "Urgency", "ValueScale"]
+__all__ = ["Answer", "Checker", "Conclusion", "Optima", "Proof", "Urgency", "ValueScale"]

@@ -1,13 +1,16 @@
 """The answer of a run: from a method's candidates and their checks to the table of optima."""
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from manypeaks._answers.checker import PENDING, Checker, Offer
 from manypeaks._answers.message import Summary, closing_message, nothing_usable
 from manypeaks._answers.optima import Optima
-from manypeaks._answers.optimum import UNBOUNDED, UNCHECKED
+from manypeaks._answers.optimum import UNBOUNDED, UNCHECKED, Optimum
+from manypeaks._answers.proof.proof import Proof, Verdict
 from manypeaks._answers.value_scale import ValueScale
 from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import UNUSABLE
@@ -24,25 +27,49 @@ _LOOKS_LIKE_A_ROOT = 1e-14
 """Of the function's scale. It only chooses which unchecked points to show while a run goes on."""
 
 
+class Conclusion(NamedTuple):
+    optima: Optima
+    success: bool
+    """Whether they answer the question."""
+    message: str
+    verdict: Verdict | None = None
+
+
 class Answer:
     def __init__(
         self, method: Method[object], objective: Objective, scale: ValueScale, tol: float | None
     ) -> None:
         task = method.task
         assert task.domain is not None
-        self.inherited: tuple[Floats, Floats] | None = None
-        """The optima of an earlier run, in the user's units, and their values."""
-        self.checker = None
+        self.checker: Checker | None = None
+        self.proof: Proof | None = None
         if task.checked is not None:
             self.checker = Checker(task, objective, scale, tol, method_polishes=method.polishes)
+            if objective.formula_size:
+                self.proof = Proof(
+                    objective, task.domain, math.inf if task.keep_local else tol or 0.0
+                )
         self._method, self._task, self._domain = method, task, task.domain
-        self._objective, self._problem, self._scale, self._tol = (
-            objective,
-            objective.problem,
-            scale,
-            tol,
-        )
+        self._objective, self._problem = objective, objective.problem
+        self._scale, self._tol = scale, tol
+        self._extras: list[tuple[Floats, Floats, bool]] = []
         self._cached: tuple[Candidates, int, Optima] | None = None
+
+    def add_candidates(self, points: Floats, values: Floats, *, urgent: bool) -> None:
+        """Those that are not the method's: an earlier run's optima, or the proof's suggestions."""
+        self._extras.append((points, values, urgent))
+
+    def provable_rows(self) -> list[Optimum] | None:
+        """The checked optima that are wanted; None if there is a set or a pole among them."""
+        assert self.checker is not None
+        archive = self.checker.archive
+        rows = [archive.optima[row] for row in self._wanted_rows()[0].tolist()]
+        return None if any(row.note for row in rows) else rows
+
+    def verdict(self) -> Verdict | None:
+        if self.proof is None or (rows := self.provable_rows()) is None:
+            return None
+        return self.proof.verdict(rows)
 
     def offer(self, *, with_best: bool = True) -> Offer:
         return self._offer_of(self._method.candidates(), with_best=with_best)
@@ -56,42 +83,48 @@ class Answer:
             self._cached = candidates, version, self._with_unchecked(offer, "")
         return self._cached[2]
 
-    def conclude(self, reason: str, *, stopped: bool) -> tuple[Optima, bool, str]:
-        """The final optima, whether they answer the question, and the closing message."""
+    def conclude(self, reason: str, *, stopped: bool) -> Conclusion:
         if self._scale.best_point is None:
             why = nothing_usable(self._problem, self._task.spent, self._objective.calls)
-            return Optima.none(len(self._problem.box.names)), False, f"{why} {reason}"
-        summary = Summary()
-        if self.checker is None or stopped:
+            return Conclusion(Optima.none(len(self._problem.box.names)), False, f"{why} {reason}")
+        summary, verdict = Summary(), self.verdict()
+        if self.checker is None or (stopped and not (verdict and verdict.is_proved)):
             note = UNCHECKED if self.checker else ""
             optima = self._with_unchecked(self.offer(with_best=False), note)
             if not len(optima):
                 optima = self._with_unchecked(self.offer(), note)
         else:
-            optima, summary = self._only_checked(self.checker)
+            optima, summary = self._only_checked(self.checker, bool(verdict and verdict.is_proved))
         if self._task.seeks_roots and not len(optima):
             summary = summary._replace(always_zero=self._objective.always_zero)
         notes = set(optima.notes)
-        success = UNBOUNDED not in notes and notes != {UNCHECKED}
-        return optima, success, closing_message(self._problem, optima, reason, summary)
+        if verdict is not None and notes - {""}:  # Its rows are not those of the table.
+            verdict = Verdict(cleared=verdict.cleared)
+        summary = summary._replace(verdict=verdict, keeps_local=self._task.keep_local)
+        message = closing_message(self._problem, optima, reason, summary)
+        return Conclusion(optima, UNBOUNDED not in notes and notes != {UNCHECKED}, message, verdict)
 
     def _offer_of(self, candidates: Candidates, *, with_best: bool) -> Offer:
         count, scale = len(candidates.values), self._scale
         points = candidates.precise
-        columns = [
-            [self._domain.from_unit(candidates.points) if points is None else points],
-            [candidates.values],
-            [np.ones(count, np.int64) if candidates.hits is None else candidates.hits],
-            [np.zeros(count, np.bool_) if candidates.converged is None else candidates.converged],
+        parts = [
+            (
+                self._domain.from_unit(candidates.points) if points is None else points,
+                candidates.values,
+                np.ones(count, np.int64) if candidates.hits is None else candidates.hits,
+                np.zeros(count, np.bool_) if candidates.converged is None else candidates.converged,
+            )
         ]
-        extras = [] if self.inherited is None else [self.inherited]
+        extras = self._extras.copy()
         if with_best and scale.best_point is not None and self._is_unexplained(candidates):
-            extras.append((scale.best_point[None], np.array([scale.best_value])))
-        for points, values in extras:
-            more = points, values, np.zeros(len(values), np.int64), np.zeros(len(values), np.bool_)
-            for column, part in zip(columns, more, strict=True):
-                column.append(part)
-        points, values, hits, converged = map(np.concatenate, columns)
+            extras.append((scale.best_point[None], np.array([scale.best_value]), False))
+        parts += [
+            (points, values, np.zeros(len(values), np.int64), np.full(len(values), urgent))
+            for points, values, urgent in extras
+        ]
+        points, values, hits, converged = (
+            np.concatenate(each) for each in zip(*parts, strict=True)
+        )
         order = np.argsort(values, kind="stable")
         order = order[(values[order] < UNUSABLE) | converged[order]]
         return Offer(points[order], values[order], hits[order], converged[order])
@@ -113,23 +146,31 @@ class Answer:
         floor = (archive.values - 16 * archive.margins).min(initial=np.inf)
         return scale.best_value if scale.best_value < floor else np.inf
 
-    def _checked_rows(self, offer: Offer, outcomes: Ints) -> Optima:
+    def _wanted_rows(self) -> tuple[Ints, Bools]:
+        """Of the archive; and which of all its rows are global."""
         assert self.checker is not None
         archive = self.checker.archive
         is_global = archive.are_global(self._lower_seen())
         is_wanted = is_global | self._task.keep_local
         is_wanted[[*self.checker.shelves, *self.checker.untested_shelves()]] = False
-        rows, notes = archive.shown_rows(np.flatnonzero(is_wanted))
+        return np.flatnonzero(is_wanted), is_global
+
+    def _checked_rows(self, offer: Offer, outcomes: Ints) -> Optima:
+        assert self.checker is not None
+        archive, (wanted, is_global) = self.checker.archive, self._wanted_rows()
+        rows, notes = archive.shown_rows(wanted)
         hits = archive.hits(outcomes, offer.hits)
         values = archive.values[rows]
         shown = values if self._task.seeks_roots else self._shown(values)
         table = self._table(archive.points[rows], shown, is_global[rows], hits[rows])
         return replace(table, notes=tuple(notes))
 
-    def _only_checked(self, checker: Checker) -> tuple[Optima, Summary]:
+    def _only_checked(self, checker: Checker, is_proved: bool) -> tuple[Optima, Summary]:
         offer = self.offer()
         outcomes = checker.outcomes(offer)
         optima = self._checked_rows(offer, outcomes)
+        if is_proved and (len(optima) or self._task.seeks_roots):
+            return optima, Summary(near_tie=self._near_tie(checker) if len(optima) else None)
         left = np.flatnonzero(checker.could_be_rows(offer, outcomes, True))
         left = left[self._are_distinct(offer.points[left])]
         summary = Summary(
@@ -178,7 +219,7 @@ class Answer:
         elif not task.keep_local:
             is_shown &= is_global
         rows = np.flatnonzero(is_shown)
-        if checker is not None or self.inherited is not None:
+        if checker is not None or self._extras:
             rows = rows[self._are_distinct(offer.points[rows])]
         hits = np.maximum(offer.hits[rows], 1)
         others = self._table(
@@ -199,7 +240,8 @@ class Answer:
 
         kept = np.ones(len(points), np.bool_)
         if not points.size:
-            return np.arange(len(points)) == 0
+            kept[1:] = False
+            return kept
         unit = points / self._domain.spans
         # Crowds are thinned by cell first, as their pairs would be too many.
         first = np.sort(np.unique(np.floor(unit / apart * 2), axis=0, return_index=True)[1])

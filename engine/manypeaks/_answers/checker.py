@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from manypeaks._answers.archive import CheckedArchive
+from manypeaks._answers.formula_tests import is_bounded_near, is_refuted_root
 from manypeaks._answers.gauss_newton import gauss_newton
 from manypeaks._answers.minimum import check_minimum, drains_to
 from manypeaks._answers.noise import least_noise
@@ -166,7 +167,7 @@ class Checker:
         if urgency == "settled":
             is_due &= is_settled | self._offer.converged
             if not (self._task.keep_local or self._task.seeks_roots):
-                is_due &= self._is_worth_checking_early()
+                is_due &= self._is_worth_checking_early() | self._offer.converged
         return np.flatnonzero(is_due)
 
     def could_be_rows(
@@ -266,11 +267,11 @@ class Checker:
             rows = self.archive.nearest(reached.point[None])[0]
             if self.archive.covering(reached.point[None], rows)[0]:
                 return int(rows[0])
-        return (
-            yield from check_root(
-                reached, self._domain, self._objective, self._rng, self.archive.has_sampled
-            )
+        objective, domain = self._objective, self._domain
+        root = yield from check_root(
+            reached, domain, objective, self._rng, self.archive.has_sampled
         )
+        return None if root is None or is_refuted_root(root, objective, domain) else root
 
     def _examine_minimum(self, point: Floats, value: float) -> Queries[Optimum | int | None]:
         archive, domain = self.archive, self._domain
@@ -292,6 +293,7 @@ class Checker:
             self._rng,
             has_derivatives=self._task.has_derivatives,
             tol=self._tol or 0.0,
+            is_bounded=lambda near: is_bounded_near(near, self._objective, domain),
             is_known_set=archive.has_sampled,
         )
         return (yield from steps)

@@ -48,7 +48,7 @@ class Face:
 
     def multipliers(self, gradient: Floats) -> Floats:
         """Lagrange's, of the active constraints."""
-        return -self._corrections @ gradient
+        return np.asarray(-self._corrections @ gradient)
 
     def place(self, points: Floats, *, may_leave: bool = False) -> Floats:
         """The points within the bounds and back on the constraints, by Newton's method."""
@@ -69,7 +69,7 @@ class Face:
             # Rounding leaves half of the points just outside, so those aim ever further in.
             is_close = (excesses < 8 * (rounding + margins)) | (attempt > _RETRACTIONS // 2)
             margins = np.where((excesses > 0) & is_close, margins + excesses + rounding, margins)
-            moves = ((excesses + margins) * is_off.any(axis=1)[:, None]) @ self._corrections
+            moves = ((excesses + margins) * is_off.any(axis=1, keepdims=True)) @ self._corrections
             points = domain.clip(points - moves)
         return points
 
@@ -80,7 +80,7 @@ class Face:
             point, before = Face(self.domain, point, self.active).place(point[None])[0], point
             if (point == before).all():
                 break
-        return point
+        return np.asarray(point)
 
     def towards(self, target: Floats) -> tuple[Floats, tuple[int, ...]]:
         """The target on this face; or, if a constraint is in the way, a point on that one too."""

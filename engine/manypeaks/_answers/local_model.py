@@ -105,8 +105,9 @@ def is_separable(
     sides, count = rises.shape
     offsets, rises = (probes - point).reshape(-1, len(point)), rises.ravel()
     first, second = np.triu_indices(sides * count, 1)
-    is_pair = (first % count != second % count) & offsets.any(axis=1)[first]
-    is_pair &= offsets.any(axis=1)[second] & (offsets[first] != offsets[second]).any(axis=1)
+    moves = np.asarray(offsets.any(axis=1))
+    is_pair = (first % count != second % count) & moves[first] & moves[second]
+    is_pair &= (offsets[first] != offsets[second]).any(axis=1)
     first, second = first[is_pair], second[is_pair]
     if not len(first):
         return True
@@ -130,4 +131,5 @@ def _slopes(stencil: Stencil) -> Floats:
     """Central differences, of the fourth order where the function is close to a parabola."""
     ahead, behind, far_ahead, far_behind = stencil.rises
     near = (ahead - behind) / 2
-    return np.where(stencil.soft, near, near + (near - (far_ahead - far_behind) / 4) / 3)
+    extrapolated = near + (near - (far_ahead - far_behind) / 4) / 3
+    return np.asarray(np.where(stencil.soft, near, extrapolated))

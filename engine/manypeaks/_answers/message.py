@@ -1,5 +1,6 @@
 """The closing message of a run: what was found, how complete it looks, and why it ended."""
 
+import math
 from collections import Counter
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from manypeaks._answers.optima import Optima
 from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED
+from manypeaks._answers.proof.proof import Verdict
 from manypeaks._problems import Problem
 
 _NOUNS = {"min": ("minimum", "minima"), "max": ("maximum", "maxima"), "roots": ("root", "roots")}
@@ -23,6 +25,8 @@ class Summary(NamedTuple):
     near_tie: float | None = None
     noise: float = 0.0
     always_zero: bool = False
+    verdict: Verdict | None = None
+    keeps_local: bool = False
 
 
 def nothing_usable(problem: Problem, evaluations: int, function_calls: int) -> str:
@@ -43,7 +47,13 @@ def nothing_usable(problem: Problem, evaluations: int, function_calls: int) -> s
 
 def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summary) -> str:
     notes, (one, many) = Counter(optima.notes), _NOUNS[problem.goal]
-    sentences = [_tally(problem, optima), _on_bounds(problem, optima)]
+    verdict = summary.verdict
+    if verdict is not None and verdict.is_proved:
+        proved = _proved(problem, optima, verdict, summary.keeps_local)
+        return " ".join(
+            filter(None, [*proved, _on_bounds(problem, optima), _near_tie(one, summary)])
+        )
+    sentences = [_tally(problem, optima), _missed(problem, summary), _on_bounds(problem, optima)]
     if notes[UNBOUNDED]:
         sign = "plus" if problem.goal == "max" else "minus"
         sentences.insert(
@@ -73,13 +83,80 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
     if summary.unfinished:
         more = _counted(summary.unfinished, "more candidate")
         sentences.append(f"{more} did not converge, and cannot be listed.")
-    if summary.near_tie is not None:
-        sentences.append(
-            f"Another {one} is only {summary.near_tie:.2g} worse; a tolerance above that lists it "
-            "too."
-        )
-    sentences += [_repeats(optima), reason, "No search can prove that there are no others."]
+    sentences += [_near_tie(one, summary), _repeats(optima), reason, _unproved(verdict)]
     return " ".join(filter(None, sentences))
+
+
+def _near_tie(noun: str, summary: Summary) -> str:
+    if summary.near_tie is None:
+        return ""
+    return (
+        f"Another {noun} is only {summary.near_tie:.2g} worse; a tolerance above that lists it too."
+    )
+
+
+def _proved(problem: Problem, optima: Optima, verdict: Verdict, keeps_local: bool) -> list[str]:
+    (one, many), count = _NOUNS[problem.goal], len(optima)
+    where = "within the bounds" + " and constraints" * bool(problem.constraints)
+    if problem.goal != "roots":
+        one, many = (one, many) if keeps_local else (f"global {one}", f"global {many}")
+    if not count:
+        return [f"Proved: there is no {one} {where}."]
+    claim = f"this is the only {one}" if count == 1 else f"these {count:,} are all the {many}"
+    sentences = [f"Proved: {claim} {where}."]
+    if keeps_local and count > 1:
+        best = optima.kinds.count("global")
+        sentences.append(
+            "All are global." if best == count else f"{_counted(best, 'is', 'are')} global."
+        )
+    if verdict.tie:
+        within = f" to within {_rounded_up(verdict.tie)}" if math.isfinite(verdict.tie) else ""
+        sentences.append(f"Their values tie{within}, which the arithmetic cannot separate.")
+    if verdict.blurred:
+        which = (
+            "it"
+            if count == 1
+            else "each"
+            if verdict.blurred == count
+            else f"{verdict.blurred:,} of them"
+        )
+        sentences.append(
+            f"The proof does not tell apart points within {_rounded_up(verdict.blur)} of {which}."
+        )
+    return sentences
+
+
+def _missed(problem: Problem, summary: Summary) -> str:
+    verdict = summary.verdict
+    if verdict is None or verdict.missed is None or not len(verdict.missed):
+        return ""
+    kind = "global " * (problem.goal != "roots" and not summary.keeps_local)
+    missed = _counted(len(verdict.missed), *(kind + noun for noun in _NOUNS[problem.goal]))
+    return (
+        f"Interval arithmetic shows that it missed {'at least ' * (not verdict.is_closed)}{missed}."
+    )
+
+
+def _unproved(verdict: Verdict | None) -> str:
+    if verdict is None:
+        return "No search can prove that there are no others."
+    if verdict.is_closed:
+        return (
+            ""
+            if verdict.missed is not None and len(verdict.missed)
+            else "Not every row could be proved."
+        )
+    share = (
+        "over 99.9"
+        if verdict.cleared > 0.999
+        else f"{max(math.floor(1000 * verdict.cleared), 0) / 10:g}"
+    )
+    return f"It is not proved that there are no others: {share}% of the box is cleared so far."
+
+
+def _rounded_up(number: float) -> str:
+    unit = 10.0 ** math.floor(math.log10(max(number, 1e-300)))
+    return f"{max(math.ceil(number / unit), 1) * unit:.1g}"
 
 
 def _tally(problem: Problem, optima: Optima) -> str:

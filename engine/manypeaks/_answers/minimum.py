@@ -30,6 +30,7 @@ def check_minimum(
     *,
     has_derivatives: bool = False,
     tol: float = 0.0,
+    is_bounded: Callable[[Floats], bool] = lambda _point: False,
     is_known_set: Callable[[float, float], bool] = lambda _value, _margin: False,
 ) -> Queries[Optimum]:
     """The minimum to which the point drains. It is noted as unchecked if that was not reached."""
@@ -44,7 +45,7 @@ def check_minimum(
         start = polish.point
         converged = yield from polish.run()
         is_suspect = polish.is_rough or polish.is_soft or not converged or polish.value <= -UNUSABLE
-        if is_suspect and (yield from _is_pole(polish)):
+        if is_suspect and (yield from _is_pole(polish)) and not is_bounded(polish.point):
             return _optimum(polish, 1e-9 * domain.magnitude(polish.point), UNBOUNDED)
         if polish.has_given_up:
             break

@@ -81,7 +81,7 @@ class Polish(Position):
         return self.point - self._path[-min(len(self._path), _SLOW_MOVES)]
 
     def corrector(self, face: Face, value: float, steps: Floats) -> "Polish":
-        """It keeps to the span of the steps, and is only as precise as comparing with this needs."""
+        """It keeps to the span of the steps, and is just precise enough to compare with this."""
         other = Polish(face, value, self.rng, steps)
         other.noise, other._goal, other.negligible = self.noise, self.value, self.negligible
         other.hidden_noise, other._hidden_at = self.hidden_noise, self._hidden_at

@@ -51,7 +51,7 @@ class Position:
         return _FIRST_STEP * self.domain.magnitude(self.point)
 
     def across(self, direction: Floats) -> Floats:
-        """The steps, less the one that this direction mostly follows, and less their parts along it."""
+        """The steps, less the one that this direction most follows and their parts along it."""
         units = axis_lengths(self.steps)
         steps, along = self.steps / units, np.nan_to_num(direction / units, posinf=0, neginf=0)
         along /= max(float(np.linalg.norm(along)), 1e-300)

@@ -5,6 +5,7 @@ noise, and its change over a few floats. Nothing else about the function or its 
 """
 
 from collections.abc import Callable
+from operator import itemgetter
 
 import numpy as np
 
@@ -145,7 +146,7 @@ def _tolerances(
     for row in np.argsort(-np.abs(residuals)).tolist():
         if residuals[row] or every:
             steps = measure_noise(point, residuals[row], domain, rng, spacing(point), domain.clip)
-            noise = yield from _of_residuals(steps, lambda table, row=row: table[:, row])
+            noise = yield from _of_residuals(steps, itemgetter((slice(None), row)))
             tolerances[row] = _FLOATS * (noise.size + 2 * noise.per_float)
             if abs(residuals[row]) > tolerances[row]:
                 return None

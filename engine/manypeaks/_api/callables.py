@@ -18,6 +18,7 @@ Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], list[Any]]
 @functools.cache
 def _domain_errors() -> tuple[str, ...]:
     """How this Python's math module words them, without the number that it may quote."""
+    calls: list[tuple[Callable[[float], float], float]]
     calls = [(math.sqrt, -1), (math.log, -1), (math.log1p, -2), (math.acos, 2), (math.acosh, 0)]
     calls += [(math.atanh, 2), (math.sin, math.inf), (math.gamma, -1), (math.lgamma, -1)]
     texts = {"math domain error"}

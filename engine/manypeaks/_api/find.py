@@ -80,6 +80,7 @@ def find_optima(
         ``nfev`` counts points and ``nit`` generations. ``message`` says how complete the answer
         looks. ``success`` is False if the function is nowhere defined or runs off to infinity,
         or if no optimum could be checked; finding that there is no root is a success.
+        ``proved`` is True if interval arithmetic has shown that a formula has no other optimum.
 
     Raises
     ------
@@ -169,6 +170,7 @@ def _result(run: Run) -> "OptimizeResult":
         "nfev": run.function_calls,
         "nit": run.generation,
         "success": run.success,
+        "proved": run.proved,
         "message": run.message,
     }
     result = OptimizeResult()

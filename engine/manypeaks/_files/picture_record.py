@@ -4,6 +4,7 @@ from typing import Any
 
 from manypeaks._files.records import Fields, number
 from manypeaks._methods import (
+    Boxes,
     Ellipsoids,
     GroupState,
     Marks,
@@ -43,6 +44,10 @@ def picture_fields(picture: Picture) -> dict[str, Any]:
             "chosen": plane.chosen,
             "groups": plane.groups,
         }
+    if (boxes := picture.open_boxes) is not None:
+        fields["open_boxes"] = {"low": boxes.low, "high": boxes.high}
+    if picture.missed is not None:
+        fields["missed"] = picture.missed
     fields["marks"] = [
         {"label": marks.label, "positions": marks.positions, "values": marks.values}
         for marks in picture.marks
@@ -58,6 +63,7 @@ def read_picture(fields: Fields, dimension: int) -> Picture:
         "ellipsoids": _ellipsoids,
         "territories": _territories,
         "plane": _plane,
+        "open_boxes": _boxes,
     }
     return Picture(
         **{
@@ -68,6 +74,7 @@ def read_picture(fields: Fields, dimension: int) -> Picture:
         marks=tuple(_marks(each, dimension) for each in fields.parts("marks")),
         states={each.take("group", int): _state(each) for each in fields.parts("states")},
         niches=fields.count("niches", 0),
+        missed=fields.array("missed", float, None, dimension) if "missed" in fields else None,
     )
 
 
@@ -125,6 +132,11 @@ def _plane(fields: Fields, dimension: int) -> ObjectivePlane:
     groups = fields.array("groups", int, None)
     objectives = fields.array("objectives", float, len(groups), dimension, 2)
     return ObjectivePlane(objectives, fields.array("chosen", bool, len(groups)), groups)
+
+
+def _boxes(fields: Fields, dimension: int) -> Boxes:
+    low = fields.array("low", float, None, dimension)
+    return Boxes(low, fields.array("high", float, len(low), dimension))
 
 
 def _marks(fields: Fields, dimension: int) -> Marks:

@@ -5,15 +5,25 @@ Nothing that a user types is ever executed as Python.
 
 from manypeaks._formula.derivatives import Derivatives
 from manypeaks._formula.formula import parse_formula, parse_inequalities, parse_number
+from manypeaks._formula.intervals.arithmetic import Interval, outward
+from manypeaks._formula.intervals.enclosure import Enclosure, Values
+from manypeaks._formula.intervals.graph import NoEnclosure
+from manypeaks._formula.intervals.system import IntervalSystem
 from manypeaks._formula.program import Program
 from manypeaks._formula.tree import FormulaError
 from manypeaks._formula.words import key
 
 __all__ = [
     "Derivatives",
+    "Enclosure",
     "FormulaError",
+    "Interval",
+    "IntervalSystem",
+    "NoEnclosure",
     "Program",
+    "Values",
     "key",
+    "outward",
     "parse_formula",
     "parse_inequalities",
     "parse_number",

@@ -44,7 +44,7 @@ class _Compiler(Builder):
 
     def register_of(self, node: Node, scope: _Scope) -> int:
         if isinstance(node, Number):
-            return self.number(node.value)
+            return self.number(node.value, is_decimal=node.is_decimal)
         if isinstance(node, Name):
             if node.text in scope.indices:
                 return scope.indices[node.text]
@@ -90,7 +90,7 @@ class _Compiler(Builder):
             if (numerator := _numerator_over_odd(written)) is not None:
                 size = self.apply("pow", self.apply("abs", base), exponent)
                 return self.apply("copysign", size, base) if numerator % 2 else size
-        if base == self.constant(math.e):
+        if base == self.number(math.e, is_decimal=False):
             return self.apply("exp", exponent)
         return self.apply("pow", base, exponent)
 

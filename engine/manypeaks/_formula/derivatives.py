@@ -125,11 +125,11 @@ class Derivatives:
     """Of each output, along the `free` ones of so many variables. They are compiled when needed."""
 
     def __init__(self, program: Program, variables: int, free: Sequence[int]) -> None:
-        self._program, self._variables, self._free = program, variables, free
+        self.program, self._variables, self._free = program, variables, free
 
     @functools.cached_property
     def first_program(self) -> Program:
-        return differentiated(self._program, self._variables, self._free)
+        return differentiated(self.program, self._variables, self._free)
 
     @functools.cached_property
     def second_program(self) -> Program:
@@ -161,6 +161,8 @@ class _Differentiator:
 
     def program(self) -> Program:
         count = self._seeds.shape[1]
+        for register in self._source.origins:  # In order, so that a long sum is no deep recursion.
+            self._value(register)
         for instruction in self._source.instructions:
             self._builder.terms = instruction.size * count
             pair = self._differentiate(instruction)
@@ -172,8 +174,15 @@ class _Differentiator:
     def _value(self, register: int) -> _Term:
         if register in self._values:
             return self._values[register]
+        origin = self._source.origins.get(register)
+        if origin is not None:
+            first, *others = map(self._value, origin.arguments)
+            self._values[register] = first.of(origin.operation, *others)
+            return self._values[register]
         constant = self._source.registers[register]
-        return self._points.constant(np.expand_dims(constant, -2) if constant.ndim else constant)
+        constant = np.expand_dims(constant, -2) if constant.ndim else constant
+        is_decimal = register not in self._source.origins
+        return _Term(self._builder, self._builder.constant(constant, is_decimal=is_decimal))
 
     def _differentiate(self, instruction: Instruction) -> tuple[_Term, _Term | None]:
         operation, registers = instruction.operation, instruction.arguments

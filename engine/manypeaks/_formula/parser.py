@@ -1,6 +1,7 @@
 """Operators and their precedence, by recursive descent. What has two readings is refused."""
 
 import re
+from decimal import Decimal, InvalidOperation
 
 from manypeaks._formula import calls
 from manypeaks._formula.functions import COMPARISONS
@@ -125,7 +126,7 @@ class Parser(calls.ExpressionReader):
             self.take()
             if token.text.isalpha() and (self.next.text, self.peek(1).text) == ("(", ")"):
                 self.place += 2  # A spreadsheet's PI().
-            return Number(token.start, token.end, token.value)
+            return Number(token.start, token.end, token.value, _is_decimal(token))
         if token.kind == "name":
             return self._variable(self.take())
         if token.text in CLOSERS:
@@ -189,6 +190,13 @@ class Parser(calls.ExpressionReader):
         if opener.text == "[" or (len(inside) == 1 and inside[0].isdigit()):
             return True
         return self.reductions > 0 and inside[0] in ("i", "j", "k")
+
+
+def _is_decimal(token: Token) -> bool:
+    try:
+        return Decimal(token.text) == Decimal(repr(token.value))
+    except InvalidOperation:  # A constant's name, or a fraction such as ½.
+        return token.value in (0.25, 0.5, 0.75)
 
 
 def _joined(operation: str, nodes: list[Node]) -> Node:

@@ -29,6 +29,8 @@ class Program:
     """Constants in place. Register 0 receives the points, one variable a row."""
     instructions: list[Instruction]
     outputs: list[int]
+    origins: dict[int, Instruction | None]
+    """How each constant was folded, for a proof to redo exactly. None marks a rounded one, as π."""
     axes: tuple[int, ...] = ()
     """Of a program of derivatives: the lengths of their axes, which come before the points'."""
 

@@ -1,4 +1,4 @@
-"""Levenberg-Marquardt on the residuals, with deflation of known roots (Brown and Gearhart, 1971)."""
+"""Levenberg-Marquardt on residuals, with deflation of known roots (Brown and Gearhart, 1971)."""
 
 import numpy as np
 

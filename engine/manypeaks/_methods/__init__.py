@@ -3,6 +3,7 @@
 from manypeaks._methods.base import Candidates, Checked, CheckedOptimum, Effort, Method, Task
 from manypeaks._methods.fixed import OnlyPoint
 from manypeaks._methods.picture import (
+    Boxes,
     Ellipsoids,
     GroupState,
     Marks,
@@ -17,6 +18,7 @@ from manypeaks._methods.settings import Setting, Value, describe_settings
 __all__ = [
     "DEFAULT_METHOD",
     "METHODS",
+    "Boxes",
     "Candidates",
     "Checked",
     "CheckedOptimum",

@@ -72,6 +72,8 @@ class Task:
     """For queries in the user's units."""
     seeks_roots: bool = False
     has_derivatives: bool = False
+    open_boxes: tuple[Floats, Floats] | None = None
+    """The low and high corners of some boxes that a proof has not excluded, in the user's units."""
 
     @property
     def dimension(self) -> int:
@@ -105,6 +107,9 @@ class Method(ABC, Generic[Settings]):
     polishes: ClassVar[bool] = False
     """Whether its candidates have converged, so that a poor one cannot turn out to be global."""
 
+    effort_per_evaluation: ClassVar[float] = 2
+    """Roughly in microseconds of its own. A proof's effort is held to a share of that."""
+
     def __init__(self, task: Task, settings: Settings) -> None:
         self.task = task
         self.settings = settings
@@ -129,6 +134,16 @@ class Method(ABC, Generic[Settings]):
     @abstractmethod
     def picture(self) -> Picture:
         """The present generation, in arrays that the method will not change afterwards."""
+
+    @property
+    def follows_proof(self) -> bool:
+        """Whether a proof may add to its candidates, and end its run."""
+        return False
+
+    @property
+    def least_evaluations(self) -> int:
+        """That it will make before it stops by itself, if that is known."""
+        return 0
 
     def reason_to_stop(self) -> str | None:
         """It ends a run that was given no budget."""

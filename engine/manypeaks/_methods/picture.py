@@ -60,6 +60,12 @@ class ObjectivePlane:
 
 
 @dataclass(frozen=True)
+class Boxes:
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
 class GroupState:
     """What hovering over a group tells. Lengths are fractions of the range."""
 
@@ -85,3 +91,7 @@ class Picture:
     """The state of each group, ghosts included."""
     niches: int = 0
     """How many groups are searching."""
+    open_boxes: Boxes | None = None
+    """Some of those that the proof has yet to clear. The run adds this and the next."""
+    missed: Floats | None = None
+    """Optima that are proved to exist, and that the method did not find."""

@@ -1,11 +1,16 @@
 """A problem as searches see it: values to minimise, never NaN."""
 
+from functools import cached_property
+
 import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Query, Reply
-from manypeaks._formula import Derivatives, Program
+from manypeaks._formula import Derivatives, IntervalSystem, NoEnclosure, Program
 from manypeaks._problems.problem import Problem
+
+_MOST_ENCLOSED = 20_000
+"""Operations. A longer formula takes too long to write out as a graph."""
 
 
 class Objective:
@@ -43,6 +48,29 @@ class Objective:
     @property
     def has_derivatives(self) -> bool:
         return self._derivatives is not None
+
+    @property
+    def formula_size(self) -> int:
+        """Its operations, with those of the constraints; or 0 unless all of them are formulas."""
+        parts = [self._derivatives, *self._constraint_derivatives]
+        programs = [each.program for each in parts if each is not None]
+        sizes = (1 + sum(step.size for step in each.instructions) for each in programs)
+        return sum(sizes) if len(programs) == len(parts) else 0
+
+    @cached_property
+    def intervals(self) -> IntervalSystem | None:
+        """Sure bounds on what is minimised, or on the residuals, if they can be had."""
+        if self._derivatives is None or not 0 < self.formula_size <= _MOST_ENCLOSED:
+            return None
+        problem = self.problem
+        fixed = [low if low == high else None for _, low, high in problem.box.bounds]
+        constraints = [each for each in self._constraint_derivatives if each is not None]
+        try:
+            return IntervalSystem(
+                self._derivatives, constraints, fixed, -1 if problem.goal == "max" else 1
+            )
+        except NoEnclosure:
+            return None
 
     @property
     def always_zero(self) -> bool:

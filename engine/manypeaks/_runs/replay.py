@@ -227,9 +227,9 @@ def _frame_bytes(frame: Frame) -> int:
 
 
 def _picture_bytes(picture: Picture) -> int:
-    parts = [*vars(picture).values(), *picture.marks]
+    parts = [picture, *vars(picture).values(), *picture.marks]
     arrays = sum(_array_bytes(part) for part in parts if dataclasses.is_dataclass(part))
-    return 2 * _OBJECT_BYTES + arrays + _STATE_BYTES * len(picture.states)
+    return _OBJECT_BYTES + arrays + _STATE_BYTES * len(picture.states)
 
 
 def _optima_bytes(optima: Optima) -> int:

@@ -1,15 +1,16 @@
 """The run: it steps a method and the checks, evaluates what they ask for, and keeps the count."""
 
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from manypeaks._answers import Answer, Checker, Optima, Urgency, ValueScale
+from manypeaks._answers import Answer, Checker, Conclusion, Optima, Proof, Urgency, ValueScale
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Query, Reply, StepsOrQueries
 from manypeaks._local import ConstrainedRegion, Domain
-from manypeaks._methods import Checked, Effort, OnlyPoint, Picture, Task, load_method
+from manypeaks._methods import Boxes, Checked, Effort, OnlyPoint, Picture, Task, load_method
 from manypeaks._problems import Objective, Problem
 from manypeaks._runs.options import read_settings
 from manypeaks._runs.plan import Plan, checked_budget
@@ -19,6 +20,10 @@ _LOOK_GROWTH, _LEAST_BETWEEN_LOOKS = 0.15, 40
 """The candidates are looked at whenever the evaluations have grown by this share, and so many."""
 _LEAST_SEARCH = 0.5
 """The share of a budget before which no check is hurried, however many candidates there are."""
+_PROOF_SHARE, _MOST_PROOF = 0.4, 1.5e6
+"""A proof's effort, over the search's; and the most, about a second's, unless a budget is given."""
+_OPERATIONS_AS_SLOW = 300
+"""A formula of this size doubles the time that an evaluation takes."""
 _CHECK_BATCHES_A_STEP = 25
 _BUDGET_SPENT = "The search ended with its budget."
 
@@ -48,6 +53,10 @@ def _size(asked: Floats | Query) -> int:
     return len(asked.points if isinstance(asked, Query) else asked)
 
 
+def _first(asked: Floats | Query, count: int) -> Floats | Query:
+    return Query(asked.points[:count]) if isinstance(asked, Query) else asked[:count]
+
+
 class Run:
     """The same problem, plan, seed and calls of `extend` give the same points in the same order.
 
@@ -69,8 +78,6 @@ class Run:
         box, kind = problem.box, load_method(plan.method)
         settings = read_settings(kind.settings_type, plan.options)
         self.budget = plan.budget or kind.default_budget(max(box.dimension, 1))
-        self.success = False
-        self.message = ""
         self._open_ended = plan.budget is None
         self._objective = objective = Objective(problem)
         self._scale = ValueScale()
@@ -103,9 +110,12 @@ class Run:
         self._answer = Answer(self._method, objective, self._scale, plan.tol)
         self._search = _Asker(self._searching(known))
         self._checks: _Asker | None = None
-        self._check_steps = 0
+        self._other_steps = 0
         self._next_look = 0
-        self._final: Optima | None = None
+        self._final: Conclusion | None = None
+        self._proof_had_turn = False
+        self._suggestions = np.empty((0, box.dimension))
+        self._judged = -1
 
     @property
     def evaluations(self) -> int:
@@ -119,7 +129,7 @@ class Run:
 
     @property
     def generation(self) -> int:
-        return self._method.generation + self._check_steps
+        return self._method.generation + self._other_steps
 
     @property
     def best(self) -> float:
@@ -130,18 +140,32 @@ class Run:
         return self._final is not None
 
     @property
+    def success(self) -> bool:
+        return self._final is not None and self._final.success
+
+    @property
+    def message(self) -> str:
+        return self._final.message if self._final else ""
+
+    @property
+    def proved(self) -> bool:
+        return bool(self._final and self._final.verdict and self._final.verdict.is_proved)
+
+    @property
     def can_extend(self) -> bool:
         """Whether there would be more to do with a larger budget."""
+        if self.proved and self._method.follows_proof:
+            return False
         return not self._search.ended or self._checks is not None
 
     @np.errstate(all="ignore")  # Undefined and huge values are ordinary here.
     def step(self) -> bool:
         """Advance one generation, and say whether there is more to do."""
         if self._final is None:
-            if self._checks is None:
-                self._step_search()
-            else:
+            if self._checks is not None:
                 self._step_checks(self._checks)
+            elif not self._step_proof():
+                self._step_search()
         return self._final is None
 
     def finish(self) -> Optima:
@@ -160,13 +184,13 @@ class Run:
         """Raise the whole budget to this, and let a finished or stopped run go on."""
         self.budget = self._task.budget = checked_budget(budget)
         self._open_ended, self._next_look = False, 0
-        self._final, self.success, self.message = None, False, ""
+        self._final, self._judged = None, -1
 
     @np.errstate(all="ignore")
     def optima(self) -> Optima:
         """The optima so far, or the final ones."""
         if self._final is not None:
-            return self._final
+            return self._final.optima
         if not self._method.generation:
             return Optima.none(len(self.problem.box.names))
         return self._answer.so_far()
@@ -175,7 +199,7 @@ class Run:
         events = tuple(self._events)
         self._events.clear()
         with np.errstate(all="ignore"):
-            picture = self._method.picture() if self._has_picture() else Picture()
+            picture = self._with_proof(self._method.picture() if self._has_picture() else Picture())
         return Snapshot(
             self.generation,
             self.evaluations,
@@ -192,11 +216,67 @@ class Run:
         """A method that polishes its optima ends with nothing to show but abandoned searches."""
         return self._method.generation > 0 and not (self.finished and self._method.polishes)
 
+    def _with_proof(self, picture: Picture) -> Picture:
+        to_unit, proof = self._domain.to_unit, self._answer.proof
+        if proof is not None and (boxes := proof.open_boxes()) is not None:
+            picture = replace(picture, open_boxes=Boxes(*map(to_unit, boxes)))
+        verdict = self._final.verdict if self._final else None
+        if verdict is not None and verdict.missed is not None and len(verdict.missed):
+            picture = replace(picture, missed=to_unit(verdict.missed))
+        return picture
+
+    def _step_proof(self) -> bool:
+        """The proof and the search take turns. Returns whether this was the proof's."""
+        proof, checker = self._answer.proof, self._answer.checker
+        if proof is None or checker is None or not self._method.generation:
+            return False
+        if self._method.follows_proof and self._follow_proof(proof, checker):
+            return True
+        self._proof_had_turn = not self._proof_had_turn and self._advance_proof()
+        return self._proof_had_turn
+
+    def _advance_proof(self) -> bool:
+        proof, method = self._answer.proof, self._method
+        evaluations = max(self._task.effort.spent, min(method.least_evaluations, self.budget))
+        each = method.effort_per_evaluation * (
+            1 + self._objective.formula_size / _OPERATIONS_AS_SLOW
+        )
+        allowance = _PROOF_SHARE * each * evaluations
+        if proof is None or not proof.can_advance(
+            min(allowance, _MOST_PROOF) if self._open_ended else allowance
+        ):
+            return False
+        if (rows := self._answer.provable_rows()) is None:
+            return False
+        proof.advance(rows)
+        self._other_steps += 1
+        if method.follows_proof:
+            self._suggestions = np.vstack([self._suggestions, proof.suggestions()])
+            self._task.open_boxes = proof.open_boxes()
+        return True
+
+    def _follow_proof(self, proof: Proof, checker: Checker) -> bool:
+        """Check the points that it suggests, and end as soon as it is complete."""
+        if len(points := self._suggestions[: self.budget - self._task.spent]):
+            reply = self._evaluate(Query(points))
+            assert isinstance(reply, Reply)
+            self._suggestions = self._suggestions[len(points) :]
+            self._answer.add_candidates(points, reply.values, urgent=True)
+            checker.look(self._answer.offer())
+            if self._begin_checks(checker, "settled"):
+                return True
+        if proof.is_closed and self._judged != checker.archive.version:
+            self._judged = checker.archive.version
+            if (verdict := self._answer.verdict()) is not None and verdict.is_proved:
+                self._record("the proof is complete")
+                self._end("")
+        return self.finished
+
     def _searching(self, known: Floats | None) -> StepsOrQueries[str]:
         if known is not None and len(known):
             points = self._domain.clip(known[:, self.problem.box.free])
             points = points[: max(1, (self.budget - self._task.spent) // 2)]
-            self._answer.inherited = points, (yield Query(points)).values
+            self._answer.add_candidates(points, (yield Query(points)).values, urgent=False)
         return (yield from self._method.search())
 
     def _step_search(self) -> None:
@@ -210,8 +290,7 @@ class Run:
             room = self.budget - task.spent
             if _size(asked) > room:
                 if room > 0 and (self._scale.best_point is None or checker is None):
-                    is_query = isinstance(asked, Query)  # Part of a batch still gives a best point.
-                    self._evaluate(Query(asked.points[:room]) if is_query else asked[:room])
+                    self._evaluate(_first(asked, room))  # Part of a batch still gives a best point.
                 return self._close(_BUDGET_SPENT)
             if checker and task.spent + _size(asked) > self._next_look:
                 self._look(checker, _size(asked))
@@ -246,7 +325,8 @@ class Run:
             checker.look(self._answer.offer())
             if self._begin_checks(checker, "needed") or self._begin_checks(checker, "spare"):
                 return
-        self._end(reason)
+        if not self._advance_proof():
+            self._end(reason)
 
     def _begin_checks(self, checker: Checker, urgency: Urgency) -> bool:
         if checker.has_work(urgency):
@@ -262,7 +342,7 @@ class Run:
                 self._end(self._search.reason or _BUDGET_SPENT)
                 break
             checks.tell(self._evaluate(asked))
-        self._check_steps += 1
+        self._other_steps += 1
 
     def _evaluate(self, asked: Floats | Query) -> Floats | Reply:
         reply: Floats | Reply
@@ -280,7 +360,7 @@ class Run:
         return reply
 
     def _end(self, reason: str, *, stopped: bool = False) -> None:
-        self._final, self.success, self.message = self._answer.conclude(reason, stopped=stopped)
+        self._final = self._answer.conclude(reason, stopped=stopped)
 
     def _record(self, text: str) -> None:
         self._events.append(Event(self.generation, self.evaluations, text))

@@ -1,5 +1,6 @@
 """The geometry of every view: problems and snapshots go in, charts of plain shapes come out."""
 
+from manypeaks._scenes.crowds import CLOSEST_ZOOM, crowd, extent_around_optima
 from manypeaks._scenes.ellipses import circle
 from manypeaks._scenes.hatch import hatching
 from manypeaks._scenes.hover import Hit, describe, hit
@@ -16,6 +17,7 @@ from manypeaks._scenes.solids import Camera, space_chart
 from manypeaks._scenes.surface import clip_matrix, surface_chart, triangles
 
 __all__ = [
+    "CLOSEST_ZOOM",
     "UNLISTED",
     "WHOLE",
     "Axis",
@@ -34,7 +36,9 @@ __all__ = [
     "Tick",
     "circle",
     "clip_matrix",
+    "crowd",
     "describe",
+    "extent_around_optima",
     "hatching",
     "hit",
     "number_texts",

@@ -1,9 +1,11 @@
 """The map of two variables, and the curve of one."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._methods import Ellipsoids, Territories
+from manypeaks._methods import Boxes, Ellipsoids, Territories
 from manypeaks._scenes.cut import Cut
 from manypeaks._scenes.ellipses import outlines, spreads
 from manypeaks._scenes.landscape import Landscape, height_name
@@ -40,6 +42,7 @@ class MapMaker:
         cut = landscape.request.cut if landscape else self._cut
         ground = landscape.shapes if landscape else ()
         regions = self._territories(scene.picture.territories, cut, extent)
+        regions += _open_boxes(scene.picture.open_boxes, cut)
         caption = _caption(scene, cut, landscape)
         across, symbols = scene.axis(cut.axes[0]), symbol_shapes(scene, cut.axes)
         if len(cut.axes) == 2:
@@ -66,6 +69,18 @@ class MapMaker:
         if key != self._regions_key:
             self._regions_key, self._regions = key, territory_shapes(territories, cut, extent)
         return self._regions
+
+
+def _open_boxes(boxes: Boxes | None, cut: Cut) -> tuple[Shape, ...]:
+    """Projected boxes cover one another, so only their edges are drawn."""
+    if boxes is None:
+        return ()
+    low, high = boxes.low[:, cut.axes], boxes.high[:, cut.axes]
+    if len(cut.axes) == 1:
+        low, high = np.insert(low, 1, -1, axis=1), np.insert(high, 1, 2, axis=1)
+    is_high = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]], bool)
+    shape = strokes(Role.OPEN_BOX, np.where(is_high, high[:, None], low[:, None]))
+    return present([replace(shape, hollow=bool(cut.others), faint=bool(cut.others))])
 
 
 def _ellipse_role(ellipsoids: Ellipsoids) -> Role:

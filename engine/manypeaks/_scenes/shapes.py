@@ -35,6 +35,7 @@ class Role(Enum):
     MARGIN = "Margins"
     GHOST = "Ghosts"
     GHOST_TERRITORY = "Ghost territories"
+    OPEN_BOX = "Not yet cleared"
     MARK = "Marks"
     EVALUATED = "Evaluated"
     FAILED = "Failed"

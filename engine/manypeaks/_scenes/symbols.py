@@ -47,6 +47,8 @@ def symbol_shapes(scene: Scene, axes: tuple[int, ...]) -> tuple[Shape, ...]:
     shapes.append(found(Role.LOCAL, np.arange(scene.leading, len(optima))))
     if scene.known is not None and len(scene.known):
         shapes.append(Shape(Role.KNOWN, unit(scene.known)))
+    elif picture.missed is not None:
+        shapes.append(Shape(Role.KNOWN, picture.missed[:, axes], name="Missed optima"))
     best = Role.ROOT if problem.goal == "roots" else Role.GLOBAL
     shapes += [found(best, np.arange(scene.leading)), found(Role.SELECTED, scene.selected)]
     return present(shapes)

@@ -23,6 +23,8 @@ _LEAST_IDLE = 3000
 _LEAST_FRUITLESS = 150
 """Likewise, local searches. Both trade the length of every run against small basins missed."""
 
+_WAIT_FOR_FORMULAS = 3
+"""A formula is cheap, and a longer search allows its proof more effort."""
 _ENOUGH_HITS, _CROWDED, _MOST_DOUBT = 16, 0.005, 4
 """The wait is up to so many times as long if a root has fewer hits, or optima lie closer."""
 
@@ -63,6 +65,7 @@ _DEPTH_ON_A_LINE = 0.25
 class Auto(Method[AutoSettings]):
     settings_type = AutoSettings
     polishes = True
+    effort_per_evaluation = 10
     explanation = (
         "Several searches run side by side, each in its own colour. An even sample covers the "
         "box, and quick descents start from its dips. Clouds, drawn with their ellipses, evolve "
@@ -129,24 +132,33 @@ class Auto(Method[AutoSettings]):
             )
         return searches
 
+    @property
+    def follows_proof(self) -> bool:
+        return self.settings.proof
+
+    @property
+    def least_evaluations(self) -> int:
+        factor = _WAIT_FOR_FORMULAS if self.task.has_derivatives else 1
+        return int(self.settings.patience * _LEAST_IDLE * factor * self.task.dimension)
+
     def reason_to_stop(self) -> str | None:
         state, patience, now = self._state, self.settings.patience, self.task.effort
         last_find = state.last_find
         if self._searches_at_find[0] != last_find:
             self._searches_at_find = last_find, state.searches
         idle, fruitless = now.spent - last_find.spent, state.searches - self._searches_at_find[1]
-        needed = patience * max(_LEAST_IDLE * self.task.dimension, 2 * last_find.spent)
+        needed = max(self.least_evaluations, patience * 2 * last_find.spent)
         if idle < needed or fruitless < patience * _LEAST_FRUITLESS:
             return None
         if self._zoom is not None and self._zoom.has_work():
             return None
-        if idle < needed * self._doubt():
+        if idle < patience * _LEAST_IDLE * self.task.dimension * self._doubt():
             return None
         calls = now.calls - last_find.calls
         return f"The search ended by itself: its last {calls:,} evaluations found nothing new."
 
     def _doubt(self) -> float:
-        """An optimum that is rarely reached, or two close together, hint at others as well hidden."""
+        """An optimum that is rarely reached, or two close together, hint at hidden ones."""
         checked = self.task.checked
         if checked is None or checked.sets:
             return 1

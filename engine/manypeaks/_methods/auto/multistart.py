@@ -16,6 +16,8 @@ _ANYWHERE, _NEAR_ZERO, _NEAR_AXES, _BESIDE, _RECOMBINED = range(5)
 _KINDS = np.cumsum([0.25, 0.15, 0.1, 0.15])
 """Their shares of the starts. Those near zero serve wide bounds, and those near the axes serve
 concentrations; the last two find roots that are crowded or symmetric."""
+_IN_OPEN_BOXES = 0.8
+"""Of the starts anywhere. The rest keep going should the proof's boxes be a poor sample."""
 _RARITY = 2
 """The power by which starts at ever finer scales become rarer."""
 _JITTER = 0.1
@@ -70,6 +72,11 @@ class Multistart:
         points = zero + (domain.from_unit(self._state.random_points(count)) - zero) * shrinkage
         lengths = domain.spans / 2 * shrinkage
         avoided = np.full((count, DEFLATED, domain.dimension), np.inf)
+        if (boxes := self._state.task.open_boxes) is not None:
+            rows = np.flatnonzero((kinds == _ANYWHERE) & (rng.random(count) < _IN_OPEN_BOXES))
+            low, high = np.array(boxes)[:, rng.integers(len(boxes[0]), size=len(rows))]
+            points[rows] = low + (high - low) * rng.random(low.shape)
+            lengths[rows] = high - low + 1e-9 * np.abs(high)
         if len(known := self._known()):
             if len(rows := np.flatnonzero(kinds == _BESIDE)):
                 centres = known[rng.integers(len(known), size=len(rows))]
@@ -96,7 +103,8 @@ class Multistart:
         even = np.where(shares > 0, shares, 10 ** (-_DECADES * at_zero)) * spans
         sizes = np.where((sizes > 0) & (coin < 0.5), sizes, even)
         low, high = _DECADES_BESIDE
-        return np.minimum(sizes * 10 ** (high + (low - high) * nearness**_RARITY), spans / 2)
+        decades = high + (low - high) * nearness**_RARITY
+        return np.asarray(np.minimum(sizes * 10**decades, spans / 2))
 
     def _known(self) -> Floats:
         task = self._state.task
@@ -105,7 +113,9 @@ class Multistart:
         return self.points[np.argsort(self.values)[: 2 * len(self._wanted()) + 4]]
 
     def _wanted(self) -> Floats:
-        return self.values[self.values <= self.values.min() + self._state.task.tolerance]
+        return np.extract(
+            self.values <= self.values.min() + self._state.task.tolerance, self.values
+        )
 
     def _record(self, ends: Ends) -> None:
         if not len(ends.values):
@@ -116,7 +126,7 @@ class Multistart:
         is_known = np.zeros(len(ends.values), np.bool_)
         if len(self.values):
             near = self._index.nearest(ends.points / spans)[0]
-            is_known = (np.abs(self.points[near] - ends.points) <= ends.errors).all(axis=1)
+            is_known[:] = (np.abs(self.points[near] - ends.points) <= ends.errors).all(axis=1)
             np.add.at(self.hits, near[is_known], 1)
         for point, value, errors, is_singular in zip(
             *(each[~is_known] for each in ends), strict=True

@@ -27,6 +27,9 @@ class AutoSettings:
     zoom: bool = setting(
         True, "Search again around an optimum whose basin is tiny beside the bounds."
     )
+    proof: bool = setting(
+        True, "For a formula: search where the proof stays open, and stop once it closes."
+    )
 
     def __post_init__(self) -> None:
         if not (self.survey or self.random_starts or self.clouds):

@@ -1,0 +1,233 @@
+"""Evaluate a graph over boxes, and narrow the boxes to where its outputs can take given values."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from manypeaks._arrays import Bools, Floats, Ints
+from manypeaks._formula.intervals.arithmetic import ENCLOSURES, EPSILON, TINY, Interval, Result
+from manypeaks._formula.intervals.graph import Form, Graph, Node, NoEnclosure
+from manypeaks._formula.intervals.narrowing import NARROWINGS
+
+
+@dataclass
+class Values:
+    """Of every node, (nodes, boxes)."""
+
+    nodes: Interval
+    outputs: Interval
+    irregular: Bools
+    """(outputs, boxes): it may jump or be undefined, in the box or arbitrarily close to it."""
+    undefined: Bools
+    """(boxes,): some output is undefined throughout."""
+
+
+class _Targets:
+    """Rows of the table that may repeat, so that several bounds fall on one node."""
+
+    def __init__(self, rows: Ints, usable: Bools) -> None:
+        self.groups: list[tuple[Ints, Ints]] = []
+        waiting = np.flatnonzero(usable)
+        while len(waiting):
+            targets, first = np.unique(rows[waiting], return_index=True)
+            self.groups.append((targets, waiting[first]))
+            waiting = np.delete(waiting, first)
+
+    def narrow(self, nodes: Interval, bounds: Interval) -> None:
+        for targets, places in self.groups:
+            nodes.low[targets] = np.fmax(nodes.low[targets], bounds.low[places])
+            nodes.high[targets] = np.fmin(nodes.high[targets], bounds.high[places])
+
+
+class Layer:
+    """Nodes of one depth and one operation."""
+
+    def __init__(
+        self, rows: slice, nodes: list[Node], places: dict[int, int], strict: Bools
+    ) -> None:
+        self.rows, self.operation, self.strict = rows, nodes[0].operation, strict
+        self.parameters = (nodes[0].parameter,) if self.operation == "power" else ()
+        self.arguments = np.array([[places[each] for each in node.arguments] for node in nodes]).T
+        self._targets = _Targets(self.arguments.ravel(), np.tile(strict, len(self.arguments)))
+
+    def forward(self, nodes: Interval) -> Result:
+        return ENCLOSURES[self.operation](*map(nodes.take, self.arguments), *self.parameters)
+
+    def irregular(self, nodes: Interval, flags: Bools) -> Bools:
+        """As inherited from the arguments. A branch that is not taken does not count."""
+        if self.operation != "if":
+            return np.asarray(flags[self.arguments].any(axis=0))
+        condition, yes, no = self.arguments
+        chosen = np.where(nodes.low[condition] > 0, flags[yes], flags[no])
+        return np.asarray(flags[condition] | chosen)
+
+    def backward(self, nodes: Interval, _before: Interval) -> None:
+        if self.operation in NARROWINGS and self._targets.groups:
+            arguments = map(nodes.take, self.arguments)
+            found = NARROWINGS[self.operation](nodes.take(self.rows), *arguments, *self.parameters)
+            bounds = (
+                found[0] if len(found) == 1 else Interval(*map(np.vstack, zip(*found, strict=True)))
+            )
+            self._targets.narrow(nodes, bounds)
+
+
+class SumLayer:
+    """Linear forms, as a product of matrices."""
+
+    operation = "sum"
+
+    def __init__(
+        self, rows: slice, nodes: list[Node], places: dict[int, int], strict: Bools
+    ) -> None:
+        self.rows, self.strict = rows, strict
+        self.inputs = np.array(sorted({places[each] for node in nodes for each in node.arguments}))
+        self.matrix, self.constants = (
+            np.zeros((len(nodes), len(self.inputs))),
+            np.zeros((len(nodes), 1)),
+        )
+        for row, (_, arguments, coefficients) in enumerate(nodes):
+            if not all(each == 0 or 1e-290 < abs(each) < 1e290 for each in coefficients):
+                raise NoEnclosure
+            columns = np.searchsorted(self.inputs, [places[each] for each in arguments])
+            self.matrix[row, columns], self.constants[row] = (
+                coefficients[:-1],
+                float(coefficients[-1]),
+            )
+        # Zeros add no error, so this bounds that of the sum in any order, and of the coefficients.
+        self.errors = (np.count_nonzero(self.matrix, axis=1)[:, None] + 4) * EPSILON
+        positive, negative = np.maximum(self.matrix, 0), np.minimum(self.matrix, 0)
+        self._signed = np.block([[positive, negative], [negative, positive]])
+        self._sizes = np.abs(self._signed) * np.vstack([self.errors, self.errors])
+        self._offsets = np.vstack([self.constants, self.constants])
+        self._least_errors = (
+            np.abs(self._offsets) * np.vstack([self.errors] * 2) + len(self.inputs) * TINY
+        )
+        # For each input, the slacks that bound it from its low end; see `backward`.
+        sums, columns = np.nonzero(self.matrix * strict[:, None])
+        narrowed, slots = np.unique(columns, return_inverse=True)
+        coefficients = self.matrix[sums, columns]
+        is_positive, count = coefficients > 0, len(nodes)
+        self._narrowed = self.inputs[narrowed]
+        self._uses = []
+        """For each input's first use, second use and so on: its slot, two slacks and a factor."""
+        for targets, uses in _Targets(slots, np.ones(len(slots), np.bool_)).groups:
+            slacks = np.hstack(
+                [sums[uses] + count * ~is_positive[uses], sums[uses] + count * is_positive[uses]]
+            )
+            factors = np.tile((1 + 8 * EPSILON) / np.abs(coefficients[uses]), 2)[:, None]
+            self._uses.append((np.hstack([targets, targets + len(narrowed)]), slacks, factors))
+
+    def forward(self, nodes: Interval) -> Result:
+        ends = np.concatenate([nodes.low[self.inputs], nodes.high[self.inputs]])
+        is_infinite = None if np.isfinite(ends.sum()) else np.isinf(ends)
+        if is_infinite is not None:
+            ends[is_infinite] = 0
+        sums = self._signed @ ends + self._offsets
+        errors = self._sizes @ np.abs(ends) + self._least_errors
+        if is_infinite is not None:
+            errors[(self._signed != 0) @ is_infinite] = np.inf
+        count = len(self.matrix)
+        low, high = sums[:count] - errors[:count], sums[count:] + errors[count:]
+        if not np.isfinite(sums.sum()):  # Terms that overflowed might have cancelled.
+            low[~np.isfinite(sums[:count])], high[~np.isfinite(sums[count:])] = -np.inf, np.inf
+        return Result(Interval(low, high))
+
+    def irregular(self, _nodes: Interval, flags: Bools) -> Bools:
+        return np.asarray(np.abs(np.sign(self.matrix)) @ flags[self.inputs] > 0)
+
+    def backward(self, nodes: Interval, before: Interval) -> None:
+        """A term can rise above its least value by no more than its sum can."""
+        if not len(self._narrowed):
+            return
+        now, whole = nodes.take(self.rows), before.take(self.rows)
+        slacks = np.concatenate([now.high - whole.low, whole.high - now.low])
+        (_, places, factors), *others = self._uses
+        reaches = slacks[places] * factors
+        for slots, places, factors in others:
+            reaches[slots] = np.fmin(reaches[slots], slacks[places] * factors)
+        up, down = reaches.reshape(2, len(self._narrowed), -1)
+        old, rows = before.take(self._narrowed), self._narrowed
+        high, low = old.low + up, old.high - down
+        nodes.high[rows] = np.fmin(nodes.high[rows], high + (np.abs(high) * EPSILON + TINY))
+        nodes.low[rows] = np.fmax(nodes.low[rows], low - (np.abs(low) * EPSILON + TINY))
+
+
+class Enclosure:
+    """Boxes are intervals of shape (variables, boxes). Callers ignore numpy's float warnings."""
+
+    def __init__(self, graph: Graph, forms: list[Form]) -> None:
+        outputs = list(map(graph.node_of, forms))
+        self.needed, strict = graph.needed_by(outputs), graph.needed_by(outputs, always=True)
+        self.variables = len(graph.variables)
+        keys: dict[int, tuple[int, str, Any]] = {}
+        for number in sorted(self.needed | set(range(self.variables))):
+            operation, arguments, parameter = graph.nodes[number]
+            depth = max(
+                (keys[each][0] + 1 for each in arguments), default=-(operation == "variable")
+            )
+            keys[number] = (
+                max(depth, bool(arguments) or depth),
+                operation,
+                parameter if operation == "power" else 0,
+            )
+        order = sorted(keys, key=keys.__getitem__)
+        places = {number: place for place, number in enumerate(order)}
+        self.size, self.outputs = len(order), np.array([places[each] for each in outputs], np.int64)
+        self.layers: list[Layer | SumLayer] = []
+        self.constants = np.empty((2, 0, 1))
+        for (_, operation, _), group in itertools.groupby(order, keys.__getitem__):
+            numbers = list(group)
+            nodes = [graph.nodes[each] for each in numbers]
+            rows = slice(places[numbers[0]], places[numbers[-1]] + 1)
+            if operation == "constant":
+                self.constants = np.array([node.parameter for node in nodes]).T[..., None]
+            elif operation != "variable":
+                kind = SumLayer if operation == "sum" else Layer
+                self.layers.append(
+                    kind(rows, nodes, places, np.array([each in strict for each in numbers]))
+                )
+        self._targets = _Targets(self.outputs, np.ones(len(outputs), np.bool_))
+
+    def __call__(self, boxes: Interval) -> Values:
+        count = boxes.low.shape[1]
+        nodes = Interval(np.empty((self.size, count)), np.empty((self.size, count)))
+        leaves = self.variables + self.constants.shape[1]
+        for table, ends, constants in zip(nodes, boxes, self.constants, strict=True):
+            table[: self.variables], table[self.variables : leaves] = ends, constants
+        flags: Bools | None = None
+        undefined = np.zeros(count, np.bool_)
+        for layer in self.layers:
+            (nodes.low[layer.rows], nodes.high[layer.rows]), irregular, nowhere = layer.forward(
+                nodes
+            )
+            if flags is not None:
+                flags[layer.rows] = layer.irregular(nodes, flags)
+            if irregular is not None and irregular.any():
+                flags = np.zeros((self.size, count), np.bool_) if flags is None else flags
+                flags[layer.rows] |= irregular
+                if nowhere is not None:
+                    undefined |= nowhere[layer.strict].any(axis=0)
+        irregular = (
+            np.zeros((len(self.outputs), count), np.bool_) if flags is None else flags[self.outputs]
+        )
+        return Values(nodes, nodes.take(self.outputs), irregular, undefined)
+
+    def may_divide_by_zero(self, boxes: Interval) -> bool:
+        nodes = self(boxes).nodes
+        for layer in self.layers:
+            if isinstance(layer, Layer) and layer.operation == "reciprocal":
+                divisors = nodes.take(layer.arguments[0][layer.strict])
+                if ((divisors.low <= 0) & (divisors.high >= 0)).any():
+                    return True
+        return False
+
+    def narrow(self, values: Values, least: Floats, most: Floats) -> tuple[Interval, Bools]:
+        """The boxes cut down to where the outputs can be within limits, and which are left."""
+        nodes = Interval(values.nodes.low.copy(), values.nodes.high.copy())
+        self._targets.narrow(nodes, Interval(least, most))
+        for layer in reversed(self.layers):
+            layer.backward(nodes, values.nodes)
+        is_left = ~((nodes.low > nodes.high).any(axis=0) | values.undefined)
+        return nodes.take(slice(self.variables)), is_left
