@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 from dataclasses import dataclass, field
 from math import asin, e, pi, sqrt
 from pathlib import Path
@@ -22,25 +23,52 @@ class Case:
     constraints: list = field(default_factory=list)
     within: float = 1e-4
     tests: str = ""
+    scale: str = "range"
+    """What `within` is a share of: the range, the true coordinate, or the unit."""
+    budget: int | None = None
+    float32: bool = False
+    not_isolated: bool = False
 
     def solve(self, seed, **arguments):
+        function = self.formula
+        if self.float32:
+            function, arguments["vectorized"] = self._in_single_precision, True
         return manypeaks.find_optima(
-            self.formula,
+            function,
             self.bounds,
             goal=self.goal,
             keep=self.keep,
             constraints=self.constraints,
             rng=seed,
-            **arguments,
+            **{"maxfev": self.budget} | arguments,
         )
 
-    def mistakes(self, found):
-        """The optima that are missing, and the points that are extra."""
+    def _in_single_precision(self, x):
+        python = re.sub(r"(\d)([a-z])", r"\1*\2", self.formula).replace("^", "**")
+        return eval(python, dict(zip(self.bounds, x.astype(np.float32), strict=True)))
+
+    def compare(self, found):
+        """The optima that are missing, and the rows that are extra or wrongly noted."""
+        notes = np.array(found.note, str)
+        if self.not_isolated:
+            return [] if len(notes) else ["the set"], found.xl[notes != "not isolated"].tolist()
         ranges = np.array([high - low or 1 for low, high in self.bounds.values()])
         true = np.reshape(self.points, (-1, len(ranges)))
-        matches = (np.abs(found[:, None] - true) / ranges).max(axis=2) <= self.within
+        scale = {"range": ranges, "coordinate": np.abs(true), "unit": 1}[self.scale]
+        matches = (np.abs(found.xl[:, None] - true) <= self.within * scale).all(axis=2)
         extra = ~matches.any(axis=1) | (matches.cumsum(axis=0) * matches > 1).any(axis=1)
-        return true[~matches.any(axis=0)].tolist() + found[extra].tolist()
+        return true[~matches.any(axis=0)].tolist(), found.xl[extra | (notes != "")].tolist()
+
+
+def read_cases(path):
+    """In such a file `within` is in the variables' units, or if `relative` a share of each."""
+    return [
+        Case(
+            **{key: value for key, value in case.items() if key in Case.__dataclass_fields__},
+            scale="coordinate" if case.get("relative") else "unit",
+        )
+        for case in json.loads(path.read_text(encoding="utf-8"))
+    ]
 
 
 def box(reach, names="xy"):

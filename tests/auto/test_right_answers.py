@@ -11,7 +11,7 @@ BY_NAME = {case.name: case for case in USER_PROBLEMS}
 def test_nothing_missing_and_nothing_extra(case):
     # Half the usual patience for the second set keeps the suite quick, and is a harder test.
     found = case.solve(0, options={} if case.name in BY_NAME else {"patience": 0.5})
-    assert case.mistakes(found.xl) == []
+    assert case.compare(found) == ([], [])
     assert found.success
     assert not any(found.note)
 
@@ -62,7 +62,7 @@ def test_an_empty_feasible_region_says_what_to_do():
 
 
 def test_without_a_proof_it_stops_by_itself_and_claims_none():
-    found = find_optima(HIMMELBLAU, box(6), rng=0, options={"proof": False})
+    found = find_optima(lambda x: (x[0] ** 2 - 1) ** 2 + x[1] ** 2, box(6), rng=0)
     assert found.nfev < 50_000
     assert found.times_found.min() > 3
     assert f"at least {found.times_found.min()} times" in found.message
@@ -100,4 +100,4 @@ def test_a_near_tie_is_mentioned():
 @pytest.mark.parametrize("name", ["himmelblau", "saddle", "system", "disc", "pole"])
 def test_the_clean_up_serves_other_methods(method, name):
     case = BY_NAME[name]
-    assert case.mistakes(case.solve(0, method=method).xl) == []
+    assert case.compare(case.solve(0, method=method)) == ([], [])

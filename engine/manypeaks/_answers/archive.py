@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from manypeaks._answers.blur import blur_between, widen
 from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, Optimum
 from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import UNUSABLE, Queries, Query
@@ -17,6 +18,8 @@ _TEST_POINTS = np.array([[0.382]]), np.array([[0.06], [0.73]])
 class CheckedArchive:
     def __init__(self, domain: Domain, tol: float | None, seeks_roots: bool) -> None:
         self.optima: list[Optimum] = []
+        self.absorbed: set[int] = set()
+        """Rows that turned out to lie within the blur of another."""
         self.version = 0
         self._domain, self._tol, self._seeks_roots = domain, tol, seeks_roots
         self._index = PointSet(domain.dimension)
@@ -99,6 +102,8 @@ class CheckedArchive:
                 row = near
             else:  # Another check may have reached the same optimum in the meantime.
                 row = self._overlapping(optimum)
+        if row is None and len(self) and not optimum.note:
+            row = yield from self._blurred_with(optimum)
         if row is None:
             return self._append(optimum), True
         known = self.optima[row]
@@ -144,6 +149,23 @@ class CheckedArchive:
         if self._seeks_roots:
             return rows
         return rows[np.abs(self.values[rows] - value) <= 2 * (self.margins[rows] + margin)]
+
+    def _blurred_with(self, optimum: Optimum) -> Queries[int | None]:
+        near = int(self.nearest(optimum.point[None])[0][0])
+        known, domain, is_root = self.optima[near], self._domain, self._seeks_roots
+        if known.note or np.isnan(
+            blur := (yield from blur_between(known, optimum, domain, is_root))
+        ):
+            return self._overlapping(optimum)  # Another check may have reached it in the meantime.
+        optimum.margin = 0.0 if is_root else max(optimum.margin, blur)
+        yield from widen(optimum, known.point, domain, is_root)
+        if optimum.value <= (known := self.optima[near]).value:
+            optimum.extent = np.maximum(optimum.extent, known.extent)
+            self._write(near, optimum)
+            is_inside = (np.abs(self.points - optimum.point) <= optimum.extent).all(axis=1)
+            is_inside &= is_root or np.abs(self.values - optimum.value) <= optimum.margin
+            self.absorbed = (self.absorbed | set(np.flatnonzero(is_inside).tolist())) - {near}
+        return near
 
     def _overlapping(self, optimum: Optimum) -> int | None:
         gaps = np.abs(self.points - optimum.point)

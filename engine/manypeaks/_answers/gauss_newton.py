@@ -9,8 +9,9 @@ from manypeaks._ask_tell import Queries, Query
 from manypeaks._local import EPSILON, Domain
 
 _ITERATIONS = 60
-_FIRST_WIDTH = 1e-4
-"""Of a variable's magnitude: wide enough for differences in single precision."""
+_FIRST_WIDTH, _NARROW_WIDTH = 1e-4, 1e-10
+"""Of a variable's magnitude: wide enough for differences in single precision; and what is tried if
+that fails, as it may have straddled another root."""
 _QUICK = 0.03
 """While each step leaves less than this share of the residual, the Jacobian is kept."""
 _NEARER, _LAST_FLOATS = 0.7, 64
@@ -56,8 +57,11 @@ def gauss_newton(point: Floats, domain: Domain) -> Queries[Iterate | None]:
         inverse, weights = _inverse(point, residuals, jacobian, domain)
         step = yield from _step(point, residuals, inverse, weights, domain)
         if step is None:
-            if is_fresh:
+            narrow = _NARROW_WIDTH * domain.magnitude(point)
+            is_short = (np.abs(inverse @ residuals) > _LAST_FLOATS * spacing(point)).any()
+            if is_fresh and (is_exact or not is_short or (widths <= narrow).all()):
                 break
+            widths = np.minimum(widths, narrow) if is_fresh else widths
             jacobian = None
             continue
         reached, table, is_quick = step

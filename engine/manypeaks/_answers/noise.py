@@ -18,7 +18,7 @@ from manypeaks._local import EPSILON, Domain
 UNDERFLOW = 1e-305
 """Smaller numbers lose digits."""
 
-_PLACES = np.array([1.0, 1.13, 1.31, 1.42, 1.63, 1.79, 1.9, 2.11])
+PLACES = np.array([1.0, 1.13, 1.31, 1.42, 1.63, 1.79, 1.9, 2.11])
 """Uneven, so that they do not fall in step with the rounding."""
 _FIRST_STEP = 8
 """In units of the resolution: long enough that the places round to different floats."""
@@ -32,9 +32,9 @@ _COARSEST_DIGIT = 1e-5
 
 def _leftovers() -> Floats:
     """For each gap in the line, the projection that removes a parabola and a jump in that gap."""
-    count, projections = len(_PLACES), []
+    count, projections = len(PLACES), []
     for gap in range(1, count):
-        model = np.column_stack([np.vander(_PLACES, 3), np.arange(count) >= gap])
+        model = np.column_stack([np.vander(PLACES, 3), np.arange(count) >= gap])
         projections.append(np.eye(count) - model @ np.linalg.pinv(model))
     return np.array(projections)
 
@@ -138,22 +138,29 @@ def _along_line(
 ) -> Queries[Noise | None]:
     size, digit = 0.0, least_noise(value)
     for widening in (1, 3, 9):
-        values = (yield Query(place(point + widening * _PLACES[:, None] * step))).values
+        values = (yield Query(place(point + widening * PLACES[:, None] * step))).values
         if not np.abs(values).max() < UNUSABLE:
             return None
         rises, levels = values - values[0], np.unique(values)
         if len(levels) >= _LEAST_LEVELS:
             digit = max(digit, last_digit_of(levels))
-            size = 2 * float(np.abs(_LEFTOVERS @ rises).max(axis=1).min())
-            size = max(size, digit, float(np.diff(levels).min()) * (len(levels) < len(values)))
+            size = max(
+                roughness(values), digit, float(np.diff(levels).min()) * (len(levels) < len(values))
+            )
             break
         if np.abs(values - value).max() <= 4 * digit:
             break
     if not (is_rounding_width(step, point, domain) or size <= _COARSEST_DIGIT * abs(value)):
         size = 0.0
-    slope = float(np.median(np.abs(np.diff(rises) / np.diff(_PLACES)))) / widening
+    slope = float(np.median(np.abs(np.diff(rises) / np.diff(PLACES)))) / widening
     noise = Noise.of(max(size, least_noise(value)), digit * (digit < _COARSEST_DIGIT * abs(value)))
     return noise._replace(per_float=slope / _FIRST_STEP)
+
+
+def roughness(values: Floats) -> float:
+    """The noise in values at PLACES along a line: what a parabola and one jump leave over."""
+    leftover = 2 * float(np.abs(_LEFTOVERS @ (values - values[0])).max(axis=1).min())
+    return max(leftover, last_digit_of(values))
 
 
 def last_digit_of(values: Floats) -> float:

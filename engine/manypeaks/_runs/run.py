@@ -20,8 +20,6 @@ _LOOK_GROWTH, _LEAST_BETWEEN_LOOKS = 0.15, 40
 """The candidates are looked at whenever the evaluations have grown by this share, and so many."""
 _LEAST_SEARCH = 0.5
 """The share of a budget before which no check is hurried, however many candidates there are."""
-_PROOF_SHARE, _MOST_PROOF = 0.4, 1.5e6
-"""A proof's effort, over the search's; and the most, about a second's, unless a budget is given."""
 _OPERATIONS_AS_SLOW = 300
 """A formula of this size doubles the time that an evaluation takes."""
 _CHECK_BATCHES_A_STEP = 25
@@ -238,13 +236,9 @@ class Run:
     def _advance_proof(self) -> bool:
         proof, method = self._answer.proof, self._method
         evaluations = max(self._task.effort.spent, min(method.least_evaluations, self.budget))
-        each = method.effort_per_evaluation * (
-            1 + self._objective.formula_size / _OPERATIONS_AS_SLOW
-        )
-        allowance = _PROOF_SHARE * each * evaluations
-        if proof is None or not proof.can_advance(
-            min(allowance, _MOST_PROOF) if self._open_ended else allowance
-        ):
+        slowing = 1 + self._objective.formula_size / _OPERATIONS_AS_SLOW
+        effort = evaluations * method.effort_per_evaluation * slowing
+        if proof is None or not proof.can_advance(effort, is_capped=self._open_ended):
             return False
         if (rows := self._answer.provable_rows()) is None:
             return False

@@ -62,7 +62,8 @@ def newton_step(
     floor = 4 * (noise + EPSILON * np.abs(centres))
     is_settled = (is_regular & (others + diagonal * np.abs(steps) <= floor)) | ~is_known
     is_settled = is_bounded & is_settled.all(axis=0)
-    is_narrower = (others + diagonal * radii <= np.maximum(radii / 4, floor)) | ~is_known
+    goal = np.maximum(radii / 4, floor * is_regular)
+    is_narrower = (others + diagonal * radii <= goal) | ~is_known
     return NewtonStep(image, is_settled, is_bounded & ~is_settled & is_narrower.all(axis=0))
 
 

@@ -17,6 +17,7 @@ _BATCH_NUMBERS, _LARGEST_BATCH = 150_000, 2048
 _LEAST_BATCH = 128
 """A few boxes take as long as so many, so they are split several times over."""
 _MOST_KEPT = 20_000
+_LARGE_BLOCK = 24_000_000
 
 
 class Paving:
@@ -24,17 +25,24 @@ class Paving:
         self.pruner, self._spans = pruner, pruner.bounds.high - pruner.bounds.low
         none = columns(pruner.bounds, slice(0))
         self._open = deque([pruner.bounds])
-        self.open_count = 1
+        self.open_count = self._most_open = 1
         self.solutions = self._unique_in = none
         """Each holds exactly one point that meets the conditions, the only one in a wider box."""
         self.undecided = none
         """Boxes that lie in a row's region, or are too small to split."""
         self.regions = none
         self.latest = Pruned.nothing(none)
+        # Once glibc has freed a large block it keeps smaller ones, which halves a batch's time.
+        np.empty(_LARGE_BLOCK, np.uint8)
 
     @property
     def is_closed(self) -> bool:
         return not self._open
+
+    @property
+    def is_closing(self) -> bool:
+        """Whether the open boxes are few, or fewer than they have been."""
+        return self.open_count < max(self._most_open, 4 * _LEAST_BATCH)
 
     @property
     def is_full(self) -> bool:
@@ -75,6 +83,7 @@ class Paving:
             times = max(1, int(np.log2(_LEAST_BATCH / (left + self.open_count))))
             sizes = self.regions.magnitude.max(axis=1, initial=0)
             self._put(split(columns(boxes, is_open), priorities[:, is_open], times, sizes))
+        self._most_open = max(self._most_open, self.open_count)
         self.pruner.effort += 250 + 0.06 * before.low.size
 
     def _are_in_regions(self, boxes: Interval) -> Bools:

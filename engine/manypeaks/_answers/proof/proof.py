@@ -15,6 +15,10 @@ from manypeaks._formula import Interval, NoEnclosure
 from manypeaks._local import Domain
 from manypeaks._problems import Objective
 
+_SHARE, _CLOSING_SHARE = 0.3, 0.5
+"""Of the search's effort; more once it is likely to succeed."""
+_LEAST_EFFORT, _MOST_EFFORT = 4e4, 1.5e6
+"""Too short to notice, however short the search; and a second or two."""
 _MOST_BUILD_EFFORT = 1.5e6
 """Writing the formula out as a graph cannot be interrupted, so it must be short."""
 _REGION_EXTENTS, _REGION_DIGITS, _LARGEST_REGION = 32, 1e-9, 1e-2
@@ -63,13 +67,15 @@ class Proof:
     def is_closed(self) -> bool:
         return self._paving is not None and self._paving.is_closed
 
-    def can_advance(self, allowance: float) -> bool:
-        """Whether it has work to do, and has used less effort than that."""
+    def can_advance(self, search_effort: float, *, is_capped: bool) -> bool:
+        """Whether it has work to do, and has not used up its share of the search's effort."""
         if self._has_failed:
             return False
-        if self._paving is None:
-            return 2 * self._build_effort < allowance
         paving = self._paving
+        allowance = search_effort * (_CLOSING_SHARE if paving and paving.is_closing else _SHARE)
+        allowance = max(min(allowance, _MOST_EFFORT) if is_capped else allowance, _LEAST_EFFORT)
+        if paving is None:
+            return 2 * self._build_effort < allowance
         return not (paving.is_closed or paving.is_full) and paving.pruner.effort < allowance
 
     def advance(self, rows: list[Optimum]) -> None:

@@ -120,6 +120,10 @@ class SumLayer:
             self._uses.append((np.hstack([targets, targets + len(narrowed)]), slacks, factors))
 
     def forward(self, nodes: Interval) -> Result:
+        return Result(self._sums(nodes, 0))
+
+    def _sums(self, nodes: Interval, left_out: int) -> Interval:
+        """An end with no more than so many infinite terms is the sum of the others."""
         ends = np.concatenate([nodes.low[self.inputs], nodes.high[self.inputs]])
         is_infinite = None if np.isfinite(ends.sum()) else np.isinf(ends)
         if is_infinite is not None:
@@ -127,12 +131,12 @@ class SumLayer:
         sums = self._signed @ ends + self._offsets
         errors = self._sizes @ np.abs(ends) + self._least_errors
         if is_infinite is not None:
-            errors[(self._signed != 0) @ is_infinite] = np.inf
+            errors[np.abs(np.sign(self._signed)) @ is_infinite > left_out] = np.inf
         count = len(self.matrix)
         low, high = sums[:count] - errors[:count], sums[count:] + errors[count:]
         if not np.isfinite(sums.sum()):  # Terms that overflowed might have cancelled.
             low[~np.isfinite(sums[:count])], high[~np.isfinite(sums[count:])] = -np.inf, np.inf
-        return Result(Interval(low, high))
+        return Interval(low, high)
 
     def irregular(self, _nodes: Interval, flags: Bools) -> Bools:
         return np.asarray(np.abs(np.sign(self.matrix)) @ flags[self.inputs] > 0)
@@ -142,16 +146,24 @@ class SumLayer:
         if not len(self._narrowed):
             return
         now, whole = nodes.take(self.rows), before.take(self.rows)
+        old, rows = before.take(self._narrowed), self._narrowed
+        up, down = self._reaches(now, whole)
+        high, low = old.low + up, old.high - down
+        if not np.isfinite(whole.high - whole.low).all():  # As beside a pole: count from zero.
+            up, down = self._reaches(now, self._sums(before, 1))
+            high = np.where(old.low == -np.inf, up + 32 * EPSILON * np.abs(up), high)
+            low = np.where(old.high == np.inf, -down - 32 * EPSILON * np.abs(down), low)
+        nodes.high[rows] = np.fmin(nodes.high[rows], high + (np.abs(high) * EPSILON + TINY))
+        nodes.low[rows] = np.fmax(nodes.low[rows], low - (np.abs(low) * EPSILON + TINY))
+
+    def _reaches(self, now: Interval, whole: Interval) -> Floats:
+        """How far each input can lie above its low end, and below its high end."""
         slacks = np.concatenate([now.high - whole.low, whole.high - now.low])
         (_, places, factors), *others = self._uses
         reaches = slacks[places] * factors
         for slots, places, factors in others:
             reaches[slots] = np.fmin(reaches[slots], slacks[places] * factors)
-        up, down = reaches.reshape(2, len(self._narrowed), -1)
-        old, rows = before.take(self._narrowed), self._narrowed
-        high, low = old.low + up, old.high - down
-        nodes.high[rows] = np.fmin(nodes.high[rows], high + (np.abs(high) * EPSILON + TINY))
-        nodes.low[rows] = np.fmax(nodes.low[rows], low - (np.abs(low) * EPSILON + TINY))
+        return np.asarray(reaches.reshape(2, len(self._narrowed), -1))
 
 
 class Enclosure:
