@@ -18,14 +18,13 @@ from typing import Any
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import codac
 import numpy as np
 from scipy.optimize import least_squares
 from scipy.stats import qmc
 
 import manypeaks
 
-STARTS, PAVING_SECONDS = 300, 20
+STARTS, PAVING_SECONDS = 300, 10
 Case = dict[str, Any]
 
 
@@ -64,6 +63,8 @@ def multistart(case: Case) -> tuple[float, int]:
 
 def pave(case: Case, results: Any) -> None:
     """Down to boxes as wide as the allowed error. It only counts if they hold the known roots."""
+    import codac  # Only in this process, as it changes how the processor rounds.
+
     x = codac.VectorVar(len(case["bounds"]))
     names = vars(codac) | {name: x[place] for place, name in enumerate(case["bounds"])}
     text = re.sub(r"\b(\w+)\^2\b", r"sqr(\1)", residuals_as_python(case))
