@@ -52,7 +52,7 @@ class Case:
         notes = np.array(found.note, str)
         if self.not_isolated:
             return [] if len(notes) else ["the set"], found.xl[notes != "not isolated"].tolist()
-        ranges = np.array([high - low or 1 for low, high in self.bounds.values()])
+        ranges = np.array([float(high) - float(low) or 1 for low, high, *_ in self.bounds.values()])
         true = np.reshape(self.points, (-1, len(ranges)))
         scale = {"range": ranges, "coordinate": np.abs(true), "unit": 1}[self.scale]
         matches = (np.abs(found.xl[:, None] - true) <= self.within * scale).all(axis=2)

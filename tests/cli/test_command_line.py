@@ -91,7 +91,48 @@ def test_ways_to_state_a_problem(call, line, expected):
     ],
 )
 def test_bounds_as_people_type_them(text):
-    assert read_bounds([text]).for_variables("xy") == (("x", -0.5, 2), ("y", 0, 1000))
+    assert read_bounds([text]).for_variables("xy").bounds == (("x", -0.5, 2), ("y", 0, 1000))
+
+
+@pytest.mark.parametrize(
+    ("text", "low", "high", "kind"),
+    [
+        ("x=1e-9:1e3:log", 1e-9, 1e3, "log"),
+        (" x = 0 : 2 pi : Periodic ", 0, 2 * np.pi, "periodic"),
+        ("x=[0, 9] int", 0, 9, "integer"),
+        ("0:2 pi", 0, 2 * np.pi, "real"),
+        ("x=0 to Inf", 0, np.inf, "real"),
+        ("−∞:+∞:integer", -np.inf, np.inf, "integer"),
+    ],
+)
+def test_kinds_as_people_type_them(text, low, high, kind):
+    box = read_bounds([text]).for_variables("x")
+    assert (box.bounds, box.kinds) == ((("x", low, high),), (kind,))
+
+
+@pytest.mark.parametrize(
+    ("line", "variables", "count"),
+    [
+        ("'g = 9.81; v = 20; v^2*sin(2a)/g = 30' --bounds 0:1.6", "a", 2),
+        ("'b = 2; a^2 + b^2 = 9' --bounds -4:4", "ab", 2),
+        ("'b = 2; a^2 + b^2 = 9' --bounds a=-4:4", "a", 2),
+        ("'u = a^2 - 2; u^2' --bounds -4:4", "a", 2),
+    ],
+)
+def test_a_name_is_a_variable_if_it_has_bounds_that_it_can_meet(call, line, variables, count):
+    status, out, err = call(f"run {line} {QUICK}")
+    rows = rows_of(out)
+    assert (status, list(rows[0])[1:-4], len(rows)) == (0, list(variables), count)
+    assert f"Variables: {', '.join(variables)}." in err
+
+
+def test_copied_code_keeps_kinds_and_missing_bounds(call):
+    bounds = (("n", -np.inf, 9.0), ("k", 1e-6, 1.0))
+    text, kinds = "(n - 2.2)^2 + ln(100k)^2", ("integer", "log")
+    recipe, names = Recipe("formula", text, bounds, plan=Plan(budget=2000), kinds=kinds), {}
+    exec(as_python(recipe), names)
+    assert names["result"].xl == pytest.approx(np.array([[2, 0.01]]))
+    assert "n=-inf:9:integer,k=1e-06:1:log" in as_command(recipe)
 
 
 @pytest.mark.parametrize(

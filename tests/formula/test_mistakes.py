@@ -3,7 +3,7 @@
 import pytest
 
 from manypeaks import InputError
-from manypeaks._formula import FormulaError, parse_formula, parse_inequalities, parse_number
+from manypeaks._formula import FormulaError, parse_constraints, parse_formula, parse_number
 
 MISTAKES = [
     ("1 + sine(x)", "sine", "Did you mean sin"),
@@ -79,11 +79,11 @@ def test_a_formula_that_does_not_suit_the_goal(text, goal, cause):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("x + y = 1", "substitute"), ("x + y", "needs <"), ("x < 0,5", "decimal comma")],
+    [("x = 1 or y = 1", "joined by or"), ("x + y", "needs ="), ("x < 0,5", "decimal comma")],
 )
-def test_what_is_not_an_inequality(text, cause):
+def test_what_is_not_a_constraint(text, cause):
     with pytest.raises(FormulaError, match=cause):
-        parse_inequalities(text)
+        parse_constraints(text, "xy")
 
 
 @pytest.mark.parametrize("text", ["", "x", "1,000", "1/0", "nan", "1;2", "1,2,3", "1.000,5"])

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from manypeaks._formula import FormulaError, parse_formula, parse_inequalities
+from manypeaks._formula import FormulaError, parse_constraints, parse_formula
 
 WORDS = (
     "x y xy e i n x1 x[i] x[0] x_ 2 0.5 1e3 + - * / // % ^ ² ₁ ( ) [ ] { } | , ; : .. = < >= √ ∑ π "
@@ -45,17 +45,34 @@ def test_random_formulas_agree_with_python(seed):
         np.testing.assert_allclose(actual, expected, rtol=1e-9, atol=1e-12, err_msg=typed)
 
 
-@pytest.mark.parametrize("parse", [parse_formula, parse_inequalities])
-def test_any_text_gives_a_function_or_a_placed_error(parse):
+@pytest.mark.parametrize("is_constraint", [False, True])
+def test_any_text_gives_a_function_or_a_placed_error(is_constraint):
     rng = random.Random(1)
     accepted, errors = 0, []
-    for _ in range(4000):
-        text = "".join(rng.choices(PIECES, k=rng.randint(1, 7)))
-        text += "<1" if parse is parse_inequalities else ""
+    more = [
+        "besselj(",
+        "airy",
+        "h(t)=",
+        "h(",
+        "a=2;",
+        "a",
+        "\\{",
+        "\\}",
+        "[",
+        "]",
+        "If(",
+        "E",
+        "1j",
+    ]
+    for _ in range(6000):
+        text = "".join(rng.choices([*PIECES, *more], k=rng.randint(1, 8)))
         try:
-            formula = parse(text)
-            names = formula.variables(3)
-            accepted += len(formula.bind(names)(np.ones((2, len(names))))) == 2
+            names = ("x", "y") if is_constraint else parse_formula(text).variables(3)
+            if is_constraint:
+                program = parse_constraints(f"{text}<1", names).inequalities
+            else:
+                program = parse_formula(text).bind(names)
+            accepted += len(program(np.ones((2, len(names))))) == 2
         except FormulaError as error:
             errors.append(error)
     assert accepted > 100

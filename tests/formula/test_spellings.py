@@ -8,7 +8,7 @@ from math import cos, e, exp, log, pi, sin, sqrt
 import numpy as np
 import pytest
 
-from manypeaks._formula import parse_formula, parse_inequalities, parse_number
+from manypeaks._formula import parse_constraints, parse_formula, parse_number
 
 x, y = 0.7, -1.3
 HIMMELBLAU = (x**2 + y - 11) ** 2 + (x + y**2 - 7) ** 2
@@ -164,7 +164,9 @@ def test_equations(text, residuals):
     ],
 )
 def test_inequalities(text, excesses):
-    assert parse_inequalities(text).bind("xy")(np.array([[2.0, 3.0]]))[0].tolist() == excesses
+    assert (
+        parse_constraints(text, "xy").inequalities(np.array([[2.0, 3.0]]))[0].tolist() == excesses
+    )
 
 
 @pytest.mark.parametrize("text", ["sqrt(y)", "log(y)", "y^0.5", "0/0", "if(log(y) > 0, 1, 2)"])

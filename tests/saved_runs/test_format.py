@@ -44,6 +44,43 @@ def test_a_run_comes_back_as_it_was_saved(tmp_path, method):
         np.testing.assert_equal(read, kept)
 
 
+@pytest.mark.parametrize(
+    ("changes", "version"),
+    [
+        ({}, 1),
+        ({"constraints": ("x < y",)}, 1),
+        ({"constraints": ("x = y",)}, 2),
+        ({"text": "a = 2; a*x + y"}, 2),
+        ({"text": r"x\{y > 1\}"}, 2),
+        ({"goal": "stationary"}, 2),
+        ({"kinds": ("integer", "real", "periodic")}, 2),
+        ({"bounds": (("x", 0.0, np.inf), ("y", -np.inf, 1.0))}, 2),
+    ],
+)
+def test_a_file_has_the_oldest_version_that_reads_it_rightly(tmp_path, changes, version):
+    recipe = dataclasses.replace(
+        Recipe("formula", "x + y", BOUNDS, plan=Plan(budget=50)), **changes
+    )
+    with Job(recipe, save_to=tmp_path / "run.peaks") as job:
+        while job.step():
+            pass
+    assert (tmp_path / "run.peaks").read_bytes()[:12] == records.header(version)
+    assert read_peaks(tmp_path / "run.peaks").recipe == recipe
+
+
+def test_the_sample_of_version_2_opens_whole_and_goes_on():
+    saved = read_peaks(SAMPLE.with_name("version-2.peaks"))
+    assert saved.recipe.kinds == ("integer", "log", "periodic", "real", "real")
+    assert saved.recipe.bounds[3] == ("x", 0, np.inf)
+    expected = [[2, 1e-3, 0, 1, 1]]
+    np.testing.assert_allclose(saved.last.optima.points, expected, atol=1e-6)
+    with resumed_job(saved) as job:
+        job.extend(2500)
+        while job.step():
+            pass
+    np.testing.assert_allclose(job.run.optima().points, expected, atol=1e-6)
+
+
 def test_the_sample_of_version_1_opens_whole(tmp_path):
     saved = read_peaks(SAMPLE)
     assert saved.recipe.text == "(x^2+y-11)^2 + (x+y^2-7)^2"
@@ -71,7 +108,7 @@ def test_the_sample_of_version_1_opens_whole(tmp_path):
         (lambda whole: whole[:100], "truncated"),
         (lambda whole: b"rank,x,value\n", "not a run saved by Manypeaks"),
         (lambda whole: zlib.compress(bytes(10**6)), "not a run saved by Manypeaks"),
-        (lambda whole: whole[:8] + b"\2\0\0\0", "newer"),
+        (lambda whole: whole[:8] + b"\3\0\0\0", "newer"),
         (lambda whole: whole.replace(b"\r\n", b"\n"), "as if it were text"),
         (lambda whole: whole[:900] + bytes([whole[900] ^ 1]) + whole[901:], "checksum"),
         (lambda whole: whole + framed(b"", claimed=2**31), "too large"),
@@ -103,7 +140,7 @@ def test_a_torn_end_and_unknown_records_are_passed_over(tmp_path, tail):
 def test_viewing_runs_no_code(tmp_path):
     (tmp_path / "model.py").write_text("open('ran', 'w')\ndef f(x): return 0")
     recipe = Recipe("python", "model.py:f", BOUNDS, folder=str(tmp_path))
-    (tmp_path / "run.peaks").write_bytes(records.HEADER + pack_recipe(recipe))
+    (tmp_path / "run.peaks").write_bytes(records.header(1) + pack_recipe(recipe))
     problem = drawable_problem(read_peaks(tmp_path / "run.peaks").recipe)
     assert np.isnan(problem.heights(np.ones((1, 3)))).all()
     assert not (tmp_path / "ran").exists()

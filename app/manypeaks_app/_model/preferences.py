@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from manypeaks import InputError
-from manypeaks._files import HEADER, read_records, replacing
+from manypeaks._files import VERSION, header, read_records, replacing
 from manypeaks._jobs import Recipe, pack_recipe, read_recipe
 
 Kind = TypeVar("Kind")
@@ -54,7 +54,7 @@ class Preferences:
             return None
 
     def set_last_problem(self, recipe: Recipe) -> None:
-        self.update(problem=base64.b64encode(HEADER + pack_recipe(recipe)).decode())
+        self.update(problem=base64.b64encode(header(VERSION) + pack_recipe(recipe)).decode())
 
     def _read(self) -> dict[str, Any]:
         try:

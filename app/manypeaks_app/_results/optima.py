@@ -15,6 +15,13 @@ from manypeaks_app._widgets.layouts import GAP, column, row
 from manypeaks_app._widgets.text import INK, Note, heading
 
 _KINDS = {"": "All kinds", "global": "Global", "local": "Local"}
+_STATIONARY_KINDS = {
+    "": "All kinds",
+    "minimum": "Minima",
+    "maximum": "Maxima",
+    "saddle": "Saddles",
+    "degenerate": "Degenerate",
+}
 _MOST_FOLLOWED = 50
 _PADDING = 9
 _VARIABLES_IN_SIGHT = 3
@@ -74,7 +81,17 @@ class OptimaTable(QWidget):
         is_same_run = box is self._box
         kept = self.selection_in(optima) if is_same_run else self.model.rows[:0]
         self._box = box
+        if len(optima):
+            self._offer_kinds(_STATIONARY_KINDS if optima.kinds[0] in _STATIONARY_KINDS else _KINDS)
         self._refill(optima, kept, fit=final or not is_same_run)
+
+    def _offer_kinds(self, kinds: dict[str, str]) -> None:
+        if self.kind.count() != len(kinds):
+            self.kind.setCurrentIndex(0)
+            while self.kind.count() > 1:
+                self.kind.removeItem(1)
+            for key, title in list(kinds.items())[1:]:
+                self.kind.addItem(title, key)
 
     def selected_rows(self) -> Ints:
         """Rows of the optima, in the table's order."""

@@ -72,8 +72,9 @@ class ResultsPanel(QTabWidget):
 
 
 def _title(search: Search, snapshot: Snapshot) -> str:
-    optima, is_roots = snapshot.optima, search.recipe.goal == "roots"
-    title = counted(len(optima), *(("root", "roots") if is_roots else ("optimum", "optima")))
+    optima = snapshot.optima
+    nouns = {"roots": ("root", "roots"), "stationary": ("stationary point", "stationary points")}
+    title = counted(len(optima), *nouns.get(search.recipe.goal, ("optimum", "optima")))
     if not snapshot.finished:
         title += " so far"
     if search.known is not None:

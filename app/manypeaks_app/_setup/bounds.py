@@ -1,16 +1,20 @@
 """A row of bounds for each variable."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
 
-from manypeaks._problems import Bound, Box
+from manypeaks._formula import parse_bound
+from manypeaks._problems import Bound, Box, Kind
+from manypeaks_app._setup.kind_button import KindButton
 from manypeaks_app._widgets.fields import NumberField, blaming, number_text
-from manypeaks_app._widgets.text import INK, MUTED, plain_label, shortened, tooltip
+from manypeaks_app._widgets.text import MUTED, plain_label
 
-_DEFAULT = ("-5", "5")
+Texts = tuple[str, str, Kind]
+
+_DEFAULT: Texts = ("-5", "5", "real")
 _ROWS_IN_SIGHT = 9.5
 _MANY = 4
 """From this many variables, one more row sets them all."""
@@ -19,6 +23,7 @@ _MANY = 4
 class BoundFields(NamedTuple):
     low: NumberField
     high: NumberField
+    kind: KindButton
 
 
 class BoundsEditor(QScrollArea):
@@ -30,7 +35,7 @@ class BoundsEditor(QScrollArea):
         super().__init__()
         self.rows: dict[str, BoundFields] = {}
         self.every: BoundFields | None = None
-        self._remembered: dict[str, tuple[str, str]] = {}
+        self._remembered: dict[str, Texts] = {}
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setWidgetResizable(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -40,21 +45,26 @@ class BoundsEditor(QScrollArea):
     def set_names(self, names: Sequence[str]) -> None:
         if list(names) != list(self.rows):
             self._remembered |= {
-                name: (row.low.text(), row.high.text()) for name, row in self.rows.items()
+                name: (row.low.text(), row.high.text(), row.kind.kind)
+                for name, row in self.rows.items()
             }
             self._build(names)
 
-    def set_bounds(self, bounds: Iterable[Bound]) -> None:
-        texts = {name: (number_text(low), number_text(high)) for name, low, high in bounds}
+    def set_box(self, box: Box) -> None:
+        texts = {
+            name: (number_text(low), number_text(high), kind)
+            for (name, low, high), kind in zip(box.bounds, box.kinds, strict=True)
+        }
         self._remembered |= texts
         self._build(list(texts))
 
-    def bounds(self) -> tuple[Bound, ...]:
+    def box(self) -> Box:
         bounds: list[Bound] = []
         for name, row in self.rows.items():
             with blaming(row.low):
-                bounds += Box([(name, row.low.required(), row.high.required())]).bounds
-        return tuple(bounds)
+                bound = name, row.low.required(), row.high.required()
+                bounds += Box([bound], [row.kind.kind]).bounds
+        return Box(bounds, [row.kind.kind for row in self.rows.values()])
 
     def _build(self, names: Sequence[str]) -> None:
         sheet = QWidget()
@@ -63,32 +73,34 @@ class BoundsEditor(QScrollArea):
         grid.setSpacing(4)
         self.rows, self.every = {}, None
         if len(names) >= _MANY:
-            self.every = self._add_row(grid, "all", ("", ""))
-            for field in self.every:
+            self.every = self._add_row(grid, "all", ("", "", "real"))
+            self.every.kind.chosen.connect(self._spread_kind)
+            for field in self.every[:2]:
                 field.setPlaceholderText("set all")
                 field.textEdited.connect(self._spread)
         texts = _DEFAULT
         for name in names:
-            texts = self._remembered.get(name, texts)  # A new variable follows its neighbour.
+            # A new variable follows its neighbour.
+            texts = self._remembered.get(name, texts if texts[2] == "real" else _DEFAULT)
             self.rows[name] = self._add_row(grid, name, texts)
         self.setWidget(sheet)
         lines = max(1, len(names) + (self.every is not None))
         self.setFixedHeight(round(sheet.sizeHint().height() * min(1, _ROWS_IN_SIGHT / lines)))
 
-    def _add_row(self, grid: QGridLayout, name: str, texts: tuple[str, str]) -> BoundFields:
+    def _add_row(self, grid: QGridLayout, name: str, texts: Texts) -> BoundFields:
         line = grid.count() // 4
-        label = plain_label(shortened(name, 12), INK if any(texts) else MUTED)
-        label.setToolTip(tooltip(name))
-        label.setMinimumWidth(max(20, label.sizeHint().width()))
-        row = BoundFields(
-            *(NumberField(f"The {side} bound of {name}") for side in ("lower", "upper"))
+        low, high = (
+            NumberField(f"The {side} bound of {name}", parse=parse_bound)
+            for side in ("lower", "upper")
         )
-        for field, text in zip(row, texts, strict=True):
+        row = BoundFields(low, high, KindButton(name, texts[2]))
+        row.kind.chosen.connect(self.changed)
+        for field, text in zip(row[:2], texts[:2], strict=True):
             field.setMinimumWidth(40)
             field.setText(text)
             field.setCursorPosition(0)
             field.textEdited.connect(self.changed)
-        for place, widget in enumerate((label, row.low, plain_label("to", MUTED), row.high)):
+        for place, widget in enumerate((row.kind, row.low, plain_label("to", MUTED), row.high)):
             grid.addWidget(widget, line, place)
         return row
 
@@ -96,5 +108,11 @@ class BoundsEditor(QScrollArea):
         assert self.every is not None
         side = 0 if self.sender() is self.every.low else 1
         for row in self.rows.values():
-            row[side].setText(text)
+            (row.low, row.high)[side].setText(text)
+        self.changed.emit()
+
+    def _spread_kind(self) -> None:
+        assert self.every is not None
+        for row in self.rows.values():
+            row.kind.show_kind(self.every.kind.kind)
         self.changed.emit()

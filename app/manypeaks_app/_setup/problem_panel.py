@@ -6,8 +6,8 @@ from typing import cast
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QWidget
 
-from manypeaks._formula import parse_inequalities
-from manypeaks._jobs import Recipe, Source
+from manypeaks._formula import parse_constraints
+from manypeaks._jobs import Recipe, Source, drawable_problem
 from manypeaks._problems import Goal
 from manypeaks._runs import Keep, Plan
 from manypeaks_app._setup.bounds import BoundsEditor
@@ -21,7 +21,7 @@ from manypeaks_app._setup.sources import (
 )
 from manypeaks_app._widgets.fields import Choice, FieldError, NumberField, blaming
 from manypeaks_app._widgets.layouts import GAP, Fold, column, form, holding, row
-from manypeaks_app._widgets.text import heading, plain_label, tooltip
+from manypeaks_app._widgets.text import Note, heading, plain_label, tooltip
 
 _SOURCES = {
     "formula": "Formula",
@@ -29,7 +29,7 @@ _SOURCES = {
     "python": "Python file",
     "command": "Program",
 }
-_GOALS = {"min": "Minima", "max": "Maxima", "roots": "Roots"}
+_GOALS = {"min": "Minima", "max": "Maxima", "roots": "Roots", "stationary": "Stationary"}
 _KEEPS = {"global": "global only", "all": "global and local"}
 
 
@@ -43,7 +43,10 @@ class ProblemPanel(QWidget):
         self.python, self.program = PythonPage(), ProgramPage()
         pages = self.formula, self.catalogue, self.python, self.program
         self._pages: dict[str, SourcePage] = dict(zip(_SOURCES, pages, strict=True))
-        self.bounds = BoundsEditor()
+        self.bounds, self.advice = BoundsEditor(), Note()
+        self._goal_before: str | None = None
+        """The goal from which typing an equation switched to roots."""
+        self._was_equation = False
         self.goal = Choice("What to find", _GOALS.items())
         self.keep = Choice("Which optima to keep", _KEEPS.items())
         self.constraints = FormulaBox("Constraints", "x + y <= 1", lines=2)
@@ -58,7 +61,7 @@ class ProblemPanel(QWidget):
 
         layout = column(row(heading("Function"), self.source), *pages)
         layout.addSpacing(GAP)
-        layout.addLayout(column(heading("Bounds"), self.bounds))
+        layout.addLayout(column(heading("Bounds"), self.bounds, self.advice))
         layout.addSpacing(GAP)
         find = row(self.goal, self.keep)
         find.setStretch(0, 2)
@@ -82,7 +85,10 @@ class ProblemPanel(QWidget):
 
     def recipe(self) -> Recipe:
         """Bring the rows of bounds up to date, and state the problem or raise its first mistake."""
+        self._follow_equation()
         goal = cast(Goal, self.goal.key())
+        if goal == "stationary" and self.page() is not self.formula:
+            raise FieldError("Stationary points need a typed formula.", self.goal)
         names = self.page().variables(goal)
         self.bounds.set_names(names)
         if not names:
@@ -90,25 +96,42 @@ class ProblemPanel(QWidget):
         with self.constraints.checking() as remarks:
             rules = self.constraints.text()
             if rules.strip():
-                inequalities = parse_inequalities(rules, names)
-                inequalities.bind(names)
-                remarks += inequalities.notes
+                formula = self.formula.parsed if self.page() is self.formula else None
+                remarks += parse_constraints(rules, names, formula).notes
         with blaming(self.tolerance):
             plan = Plan(keep=cast(Keep, self.keep.key()), tol=self.tolerance.number())
-        return Recipe(
+        box = self.bounds.box()
+        self.advice.say(box.advice() and f"{box.advice()} Click its name to choose.")
+        recipe = Recipe(
             source=cast(Source, self.source.key()),
-            bounds=self.bounds.bounds(),
+            bounds=box.bounds,
+            kinds=box.kinds,
             goal=goal,
             constraints=(rules,) if rules.strip() else (),
             plan=plan,
             **self.page().fields(),
         )
+        if rules.strip() or goal == "stationary":
+            with blaming(self.goal):
+                drawable_problem(recipe)
+        return recipe
+
+    def _follow_equation(self) -> None:
+        """An equation means roots, until it is deleted again or another goal is chosen."""
+        is_equation = self.formula.is_equation() if self.page() is self.formula else None
+        if is_equation is None or is_equation == self._was_equation:
+            return
+        self._was_equation, goal, before = is_equation, self.goal.key(), self._goal_before
+        with QSignalBlocker(self):
+            self.goal.choose("roots" if is_equation else before or goal)
+        self._goal_before = goal if is_equation and goal != "roots" else None
 
     def show_recipe(self, recipe: Recipe) -> None:
         with QSignalBlocker(self):
             self.source.choose(recipe.source)
             self.page().show_recipe(recipe)
-            self.bounds.set_bounds(recipe.bounds)
+            self.bounds.set_box(recipe.box())
+            self._was_equation = bool(self.formula.is_equation())
             self.goal.choose(recipe.goal)
             self.keep.choose(recipe.plan.keep)
             self.constraints.set_text(";\n".join(recipe.constraints))
@@ -125,11 +148,12 @@ class ProblemPanel(QWidget):
         self.changed.emit()
 
     def _adopt_entry(self) -> None:
-        self.bounds.set_bounds(self.catalogue.box().bounds)
+        self.bounds.set_box(self.catalogue.box())
         self.goal.choose(self.catalogue.entry().goal)
         self.constraints.set_text("")
         self.changed.emit()
 
     def _goal_chosen(self) -> None:
-        self.keep.setEnabled(self.goal.key() != "roots")
+        self._goal_before = None
+        self.keep.setEnabled(self.goal.key() in ("min", "max"))
         self.changed.emit()

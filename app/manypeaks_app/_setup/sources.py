@@ -9,8 +9,9 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QLineEdit, QPushButton, QSpinBox, QWidget
 
+from manypeaks import InputError
 from manypeaks._catalogue import Entry, entries, find_entry
-from manypeaks._formula import parse_formula
+from manypeaks._formula import Formula, parse_formula
 from manypeaks._jobs import Recipe
 from manypeaks._limits import MAX_VARIABLES
 from manypeaks._problems import Box, Goal
@@ -47,6 +48,7 @@ class FormulaPage(SourcePage):
         self._dimension_row.hide()
         self._given: tuple[str, ...] = ()
         """A recipe's own variables, which may differ in order or number from those detected."""
+        self.parsed: Formula | None = None
         self.setLayout(column(self.box, self._dimension_row))
         self.setFocusProxy(self.box)
 
@@ -57,8 +59,16 @@ class FormulaPage(SourcePage):
             formula.check_goal(goal)
             names = self._given or formula.variables(self.dimension.value())
             formula.bind(names)
-            remarks += formula.notes
+            remarks += [*formula.notes, *filter(None, [formula.reading(names)])]
+        self.parsed = formula
         return names
+
+    def is_equation(self) -> bool | None:
+        """None while it cannot be read."""
+        try:
+            return parse_formula(self.box.text(), self._given).is_equation
+        except InputError:
+            return None
 
     def fields(self) -> dict[str, Any]:
         return {"text": self.box.text()}

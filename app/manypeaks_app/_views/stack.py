@@ -104,12 +104,12 @@ class ViewStack(QWidget):
 
     def set_problem(self, problem: Problem | None, known_points: Floats | None = None) -> None:
         """Start afresh. The zoom and the choice of axes are kept while the bounds are."""
-        before = self._scene.problem.box.bounds if self._scene else None
+        before = self._scene.problem.box.axes if self._scene else None
         self._scene, self._replay = None, None
         self.chooser.set_names(problem.box.free_names if problem else ())
         if problem is not None:
             self._scene = Scene(problem, known_points, axes=self.chooser.axes)
-            if problem.box.bounds != before:
+            if problem.box.axes != before:
                 self._reset_zoom()
             if problem.box.dimension < _VIEWS[self.view_index][2]:
                 self.show_view(0)

@@ -11,7 +11,9 @@ from PySide6.QtGui import QColor, QPainterPath, QPolygonF
 from manypeaks._scenes import Role
 from manypeaks_app._theme import Theme
 
-Form = Literal["circle", "star", "diamond", "square", "up", "down", "pentagon", "cross", "sight"]
+Form = Literal[
+    "circle", "star", "diamond", "square", "up", "down", "pentagon", "bow tie", "cross", "sight"
+]
 
 NICHE = "niche"
 """In place of a colour: that of the point's group."""
@@ -44,6 +46,10 @@ def styles(theme: Theme) -> dict[Role, Style]:
         Role.GLOBAL: best,
         Role.ROOT: best,
         Role.LOCAL: Style(black, 1.1, fill="#ffffff", form="down", radius=6),
+        Role.MINIMUM: Style(black, 1.1, fill=theme.gold, form="down", radius=8),
+        Role.MAXIMUM: Style(black, 1.1, fill=theme.gold, form="up", radius=8),
+        Role.SADDLE: Style(black, 1.1, fill="#ffffff", form="bow tie", radius=7.5),
+        Role.DEGENERATE: Style(black, 1.1, fill="#ffffff", form="pentagon", radius=6.5),
         Role.SELECTED: Style(theme.accent, 2.4, form="sight", radius=12),
         Role.KNOWN: Style(ink, 1.1, 0.85, form="circle", radius=10),
         Role.GLOBAL_LINE: best_line,
@@ -65,6 +71,7 @@ def styles(theme: Theme) -> dict[Role, Style]:
         Role.OPEN_BOX: Style(theme.accent, 0.9, 0.6, fill=theme.accent, opacity=0.16),
         Role.EVALUATED: Style(fill=ink, opacity=0.45, form="circle", radius=1.4),
         Role.FAILED: Style(theme.warning, 1.4, form="cross", radius=3),
+        Role.EQUALITY: Style(theme.warning, 2.2),
         Role.EXCLUDED: Style(theme.warning, 1.5, fill=theme.panel, opacity=0.62, hatches=(-1,)),
         Role.UNDEFINED: Style(muted, 1.0, 0.6, fill=theme.panel, hatches=(1, -1)),
         Role.CURVE: Style(muted, 2.0),
@@ -108,6 +115,7 @@ _POLYGONS = {
     "star": ((1, 0.46) * 5, 0),
     "diamond": ((1,) * 4, 0),
     "square": ((1,) * 4, 45),
+    "bow tie": ((1, 1, 0.15) * 2, 60),
     "up": ((1,) * 3, 0),
     "down": ((1,) * 3, 180),
     "pentagon": ((1,) * 5, 0),

@@ -1,7 +1,7 @@
 """Fields that hold one number or one choice."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import cast
 
@@ -51,9 +51,11 @@ def number_text(number: float | None) -> str:
 class NumberField(QLineEdit):
     """Takes 1e-5, 2*pi and 0,5. `name` starts the sentence that reports a mistake."""
 
-    def __init__(self, name: str, placeholder: str = "") -> None:
+    def __init__(
+        self, name: str, placeholder: str = "", parse: Callable[[str], float] = parse_number
+    ) -> None:
         super().__init__()
-        self._name = name
+        self._name, self._parse = name, parse
         self.setAccessibleName(name)
         self.setPlaceholderText(placeholder)
 
@@ -66,7 +68,7 @@ class NumberField(QLineEdit):
         if not self.text().strip():
             return None
         try:
-            return parse_number(self.text())
+            return self._parse(self.text())
         except InputError as error:
             raise FieldError(f"{self._name}: {error}", self) from error
 

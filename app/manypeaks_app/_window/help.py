@@ -8,9 +8,14 @@ _ROWS = (
     ("Arithmetic", "+  -  *  /  ^  **   2x   3(x-1)(x+1)   x²   √x   |x|   1e-3   pi   e"),
     ("Functions", "sin cos tan asin acos atan atan2 sinh cosh tanh exp log ln log10 sqrt abs"),
     ("Choices", "min(a, b)   max(a, b)   if(x &lt; 0, a, b)   floor   ceil   round   sign"),
+    (
+        "Special",
+        "besselj(n, x)   airy(x)   lambertw(x)   ellipk(m)   sinc(x)   normcdf(x)   gamma(x)",
+    ),
+    ("Definitions", "g = 9.81;  r = sqrt(x^2 + y^2);  h(t) = t^2 - 3;  h(r)/g"),
     ("Many variables", "x1, x2, …   sum(x[i]^2)   prod(cos(x[i]))"),
     ("Equations (for roots)", "x^2 + y^2 = 5;  x*y = 2"),
-    ("Constraints", "x + y &lt;= 1;  0 &lt; x*y &lt; 2"),
+    ("Constraints", "x + y &lt;= 1;  0 &lt; x*y &lt; 2;  x^2 + y^2 = 1"),
 )
 
 
@@ -22,8 +27,9 @@ def show_formula_help(parent: QWidget) -> None:
     _inform(
         parent,
         "Formulas",
-        f"<table cellpadding=4>{rows}</table><p>Any other name is a variable. Formulas pasted "
-        "from Python, MATLAB or a spreadsheet mostly work as they are.</p>",
+        f"<table cellpadding=4>{rows}</table><p>Any other name is a variable. Click it under "
+        "Bounds to make it logarithmic, an integer or periodic; a bound may be inf. Formulas "
+        "pasted from Python, MATLAB, Wolfram, Desmos or a spreadsheet mostly work as they are.</p>",
     )
 
 

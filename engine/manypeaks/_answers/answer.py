@@ -9,7 +9,7 @@ import numpy as np
 from manypeaks._answers.checker import PENDING, Checker, Offer
 from manypeaks._answers.message import Summary, closing_message, nothing_usable
 from manypeaks._answers.optima import Optima
-from manypeaks._answers.optimum import UNBOUNDED, UNCHECKED, Optimum
+from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED, Optimum
 from manypeaks._answers.proof.proof import Proof, Verdict
 from manypeaks._answers.value_scale import ValueScale
 from manypeaks._arrays import Bools, Floats, Ints
@@ -45,7 +45,9 @@ class Answer:
         self.proof: Proof | None = None
         if task.checked is not None:
             self.checker = Checker(task, objective, scale, tol, method_polishes=method.polishes)
-            if objective.formula_size:
+            if objective.formula_size and not (
+                objective.is_restricted or task.domain.is_periodic.any()
+            ):
                 self.proof = Proof(
                     objective, task.domain, math.inf if task.keep_local else tol or 0.0
                 )
@@ -53,6 +55,7 @@ class Answer:
         self._objective, self._problem = objective, objective.problem
         self._scale, self._tol = scale, tol
         self._extras: list[tuple[Floats, Floats, bool]] = []
+        self._kinds: dict[bytes, str] = {}
         self._cached: tuple[Candidates, int, Optima] | None = None
 
     def add_candidates(self, points: Floats, values: Floats, *, urgent: bool) -> None:
@@ -80,7 +83,7 @@ class Answer:
         version = self.checker.archive.version + self.checker.rejections if self.checker else 0
         if self._cached is None or self._cached[0] is not candidates or self._cached[1] != version:
             offer = self._offer_of(candidates, with_best=False)
-            self._cached = candidates, version, self._with_unchecked(offer, "")
+            self._cached = candidates, version, self._in_order(self._with_unchecked(offer, ""))
         return self._cached[2]
 
     def conclude(self, reason: str, *, stopped: bool) -> Conclusion:
@@ -100,7 +103,14 @@ class Answer:
         notes = set(optima.notes)
         if verdict is not None and notes - {""}:  # Its rows are not those of the table.
             verdict = Verdict(cleared=verdict.cleared)
-        summary = summary._replace(verdict=verdict, keeps_local=self._task.keep_local)
+        optima = self._in_order(optima)
+        summary = summary._replace(
+            verdict=verdict,
+            keeps_local=self._task.keep_local,
+            farthest=self._objective.farthest,
+            has_pole=self.checker is not None and self.checker.archive.has_pole,
+            has_tried_all=self._method.has_tried_all and not stopped,
+        )
         message = closing_message(self._problem, optima, reason, summary)
         return Conclusion(optima, UNBOUNDED not in notes and notes != {UNCHECKED}, message, verdict)
 
@@ -116,6 +126,9 @@ class Answer:
             )
         ]
         extras = self._extras.copy()
+        if self.checker and self.checker.restricted and (equals := self.checker.restricted.equals):
+            points, values = map(np.array, zip(*equals.values(), strict=True))
+            extras.append((points, values, True))
         if with_best and scale.best_point is not None and self._is_unexplained(candidates):
             extras.append((scale.best_point[None], np.array([scale.best_value]), False))
         parts += [
@@ -127,7 +140,9 @@ class Answer:
         )
         order = np.argsort(values, kind="stable")
         order = order[(values[order] < UNUSABLE) | converged[order]]
-        return Offer(points[order], values[order], hits[order], converged[order])
+        return Offer(
+            self._domain.allowed(points[order]), values[order], hits[order], converged[order]
+        )
 
     def _is_unexplained(self, candidates: Candidates) -> bool:
         """Whether the best point seen is better than the candidates and the checked optima."""
@@ -164,8 +179,30 @@ class Answer:
         hits = archive.hits(outcomes, offer.hits)
         values = archive.values[rows]
         shown = values if self._task.seeks_roots else self._shown(values)
-        table = self._table(archive.points[rows], shown, is_global[rows], hits[rows])
-        return replace(table, notes=tuple(notes))
+        points = archive.points[rows]
+        table = self._table(points, shown, is_global[rows], hits[rows], archive.extents[rows])
+        if self._task.seeks_roots or not (is_far := self._are_at_reach(points, notes)).any():
+            return replace(table, notes=tuple(notes))
+        notes = [
+            UNBOUNDED if far else note for note, far in zip(notes, is_far.tolist(), strict=True)
+        ]
+        is_kept = ~is_far
+        is_kept[np.flatnonzero(is_far & is_global[rows])[:_FEW]] = True
+        return replace(table, notes=tuple(notes)).take(np.flatnonzero(is_kept))
+
+    def _are_at_reach(self, points: Floats, notes: list[str]) -> Bools:
+        """Whether each only rests where the search or the floats end, with no bound to stop it."""
+        (is_open_below, is_open_above), domain = self._problem.box.is_open, self._domain
+        is_far = (is_open_below & (points <= domain.low)) | (
+            is_open_above & (points >= domain.high)
+        )
+        is_far = np.asarray(is_far.any(axis=1))
+        if self._problem.box.is_open.any():
+            is_far |= [
+                note == NOT_ISOLATED and self._objective.underflows(point)
+                for point, note in zip(points, notes, strict=True)
+            ] or False
+        return np.asarray(is_far)
 
     def _only_checked(self, checker: Checker, is_proved: bool) -> tuple[Optima, Summary]:
         offer = self.offer()
@@ -182,6 +219,7 @@ class Answer:
         )
         has_verdict = self._task.seeks_roots and (
             checker.rejections
+            or self._method.has_tried_all
             or (not len(left) and self._task.spent > _FAIR_SEARCH * checker.cost_of_one)
         )
         if len(optima) or has_verdict:
@@ -198,7 +236,7 @@ class Answer:
         ):
             points = np.vstack([points, self._scale.best_point])
             values = np.append(values, self._scale.best_value)
-        order = np.argsort(values, kind="stable")[:1000]
+        points, order = self._domain.allowed(points), np.argsort(values, kind="stable")[:1000]
         order = order[self._are_distinct(points[order], 1e-2, beside_checked=False)][:_FEW]
         is_best = values[order] <= values[order[0]] + self._task.tolerance
         table = self._table(
@@ -244,7 +282,7 @@ class Answer:
         if not points.size:
             kept[1:] = False
             return kept
-        unit = points / self._domain.spans
+        unit = self._domain.scaled(points)
         # Crowds are thinned by cell first, as their pairs would be too many.
         first = np.sort(np.unique(np.floor(unit / apart * 2), axis=0, return_index=True)[1])
         kept[:] = False
@@ -268,12 +306,30 @@ class Answer:
         shown = self._problem.shown(values)
         return np.where(np.abs(shown) >= UNUSABLE, np.copysign(np.inf, shown), shown)
 
-    def _table(self, points: Floats, values: Floats, is_global: Bools, hits: Ints) -> Optima:
+    def _table(
+        self,
+        points: Floats,
+        values: Floats,
+        is_global: Bools,
+        hits: Ints,
+        extents: Floats | None = None,
+    ) -> Optima:
         words = ("root", "root") if self._task.seeks_roots else ("local", "global")
-        return Optima(
-            self._problem.box.with_fixed(points) + 0.0,  # Turns -0.0 into 0.0.
-            values + 0.0,
-            tuple(words[each] for each in is_global.tolist()),
-            hits,
-            ("",) * len(values),
-        )
+        kinds = tuple(words[each] for each in is_global.tolist())
+        whole = self._problem.box.with_fixed(points) + 0.0  # Turns -0.0 into 0.0.
+        if self._problem.goal == "stationary" and self._problem.formula is not None:
+            extents = 1e-9 * np.abs(points) if extents is None else extents
+            kinds = tuple(map(self._stationary_kind, points, extents))
+            values = self._problem.formula(whole)
+        return Optima(whole, values + 0.0, kinds, hits, ("",) * len(values))
+
+    def _stationary_kind(self, point: Floats, extent: Floats) -> str:
+        if (key := point.tobytes() + extent.tobytes()) not in self._kinds:
+            self._kinds[key] = self._objective.stationary_kind(point, extent)
+        return self._kinds[key]
+
+    def _in_order(self, optima: Optima) -> Optima:
+        """Stationary points go by their values, and not by how nearly the gradient vanishes."""
+        if self._problem.goal != "stationary":
+            return optima
+        return optima.take(np.argsort(optima.values, kind="stable"))

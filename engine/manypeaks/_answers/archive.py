@@ -77,11 +77,12 @@ class CheckedArchive:
         """Rows, and distances as fractions of the ranges."""
         if not self._domain.dimension:
             return np.zeros(len(points), np.int64), np.full(len(points), 0 if len(self) else np.inf)
-        return self._index.nearest(points / self._domain.spans)
+        return self._index.nearest(self._domain.scaled(points))
 
     def covering(self, points: Floats, rows: Ints) -> Bools:
         """Whether each point is that row's optimum, as far as its precision can tell."""
         reach = 2 * self.extents[rows] + 1e-12 * np.abs(points)
+        reach *= ~self._domain.is_integer
         return np.asarray((np.abs(points - self.points[rows]) <= reach).all(axis=1))
 
     def has_no_hill(self, point: Floats, ceiling: float, row: int) -> Queries[bool]:
@@ -94,7 +95,7 @@ class CheckedArchive:
     def merge(self, optimum: Optimum) -> Queries[tuple[int, bool]]:
         """Its row, and whether that is a new one."""
         row = self._overlapping(optimum)
-        if row is None and len(self) and not (self._seeks_roots or optimum.note):
+        if row is None and not self._seeks_roots and self._may_join_nearest(optimum):
             near = int(self.nearest(optimum.point[None])[0][0])
             is_level = abs(optimum.value - self.values[near]) <= optimum.margin + self.margins[near]
             ceiling = max(optimum.value, self.values[near]) + optimum.margin
@@ -102,7 +103,7 @@ class CheckedArchive:
                 row = near
             else:  # Another check may have reached the same optimum in the meantime.
                 row = self._overlapping(optimum)
-        if row is None and len(self) and not optimum.note:
+        if row is None and self._may_join_nearest(optimum):
             row = yield from self._blurred_with(optimum)
         if row is None:
             return self._append(optimum), True
@@ -128,7 +129,7 @@ class CheckedArchive:
         gaps = np.diff(self.values[rows[in_sets]]) > 4 * self.margins[rows[in_sets]][1:]
         levels = [in_sets] if self._seeks_roots else np.split(in_sets, np.flatnonzero(gaps) + 1)
         for places in (np.flatnonzero(notes == UNBOUNDED), *levels):
-            kept[places[_spread_out(self.points[rows[places]] / self._domain.spans)]] = True
+            kept[places[_spread_out(self._domain.scaled(self.points[rows[places]]))]] = True
         return rows[kept], notes[kept].tolist()
 
     def _note(self, row: int) -> str:
@@ -149,6 +150,13 @@ class CheckedArchive:
         if self._seeks_roots:
             return rows
         return rows[np.abs(self.values[rows] - value) <= 2 * (self.margins[rows] + margin)]
+
+    def _may_join_nearest(self, optimum: Optimum) -> bool:
+        """Different whole numbers are different optima, whatever lies between them."""
+        if optimum.note or not len(self):
+            return False
+        near = self.points[self.nearest(optimum.point[None])[0][0]]
+        return not ((near != optimum.point) & self._domain.is_integer).any()
 
     def _blurred_with(self, optimum: Optimum) -> Queries[int | None]:
         near = int(self.nearest(optimum.point[None])[0][0])
@@ -180,7 +188,7 @@ class CheckedArchive:
         if row == len(self._table):
             self._table = np.vstack([self._table, self._table])
         self.optima.append(optimum)
-        self._index.append(optimum.point / self._domain.spans)
+        self._index.append(self._domain.scaled(optimum.point))
         self._write(row, optimum)
         return row
 

@@ -71,7 +71,7 @@ def blur_between(one: Optimum, other: Optimum, domain: Domain, are_roots: bool) 
 def widen(optimum: Optimum, to: Floats, domain: Domain, is_root: bool) -> Queries[None]:
     """Let it stand for that point too, and move it to a rounder one if that is as good."""
     optimum.extent = np.maximum(optimum.extent, 2 * np.abs(to - optimum.point))
-    short = domain.clip(rounded(optimum.point, optimum.extent))
+    short = domain.allowed(domain.clip(rounded(optimum.point, optimum.extent))[None])[0]
     reply = yield Query(short[None])
     value = reply.values.item(0)
     if is_root and reply.residuals is not None and value < UNUSABLE:

@@ -12,7 +12,9 @@ from manypeaks._answers.gauss_newton import gauss_newton
 from manypeaks._answers.minimum import check_minimum, drains_to
 from manypeaks._answers.noise import least_noise
 from manypeaks._answers.optimum import NOT_ISOLATED, UNCHECKED, Optimum
+from manypeaks._answers.restricted import Restricted
 from manypeaks._answers.root import check_root
+from manypeaks._answers.seam import within_one_period
 from manypeaks._answers.shelf import is_shelf
 from manypeaks._answers.value_scale import ValueScale
 from manypeaks._arrays import Bools, Floats, Ints
@@ -93,6 +95,12 @@ class Checker:
         self._scale, self._tol, self._method_polishes = scale, tol, method_polishes
         self._objective = objective
         self._rng = task.rng.spawn(1)[0]
+        self.restricted: Restricted | None = None
+        if objective.is_restricted:
+            is_known_set = self.archive.has_sampled
+            self.restricted = Restricted(
+                objective, task.domain, self._rng, tol or 0.0, is_known_set
+            )
         self._records: dict[bytes, _Record] = {}
         self._offered: list[_Record] = []
         self._shelf_tests: dict[int, int] = {}
@@ -126,7 +134,7 @@ class Checker:
             hits = archive.hits(outcomes, self._offer.hits)
             self._checked.least_hits = int(hits[is_wanted].min())
         if is_wanted.sum() > 1:
-            unit = archive.points[is_wanted] / self._domain.spans
+            unit = self._domain.scaled(archive.points[is_wanted])
             self._checked.least_gap = float(np.asarray(KDTree(unit).query(unit, 2)[0])[:, 1].min())
 
     def outcomes(self, offer: Offer) -> Ints:
@@ -147,6 +155,8 @@ class Checker:
     def cost_of_one(self) -> float:
         """A generous guess at the evaluations that a check takes."""
         dimension = self._domain.dimension
+        if self._domain.is_integer.all():
+            return 2 + 3 * dimension
         guess = 60 + 4 * dimension if self._task.seeks_roots else 40 + 20 * dimension + dimension**2
         costs = self._costs[-_AT_ONCE:]
         return (
@@ -236,6 +246,8 @@ class Checker:
             record.outcome = optimum
             return
         self._costs.append(cost)
+        if optimum is not None and self._domain.is_periodic.any():
+            optimum = yield from within_one_period(optimum, self._domain, self._task.seeks_roots)
         if optimum is not None and optimum.note == NOT_ISOLATED and self._is_lost_in_noise(optimum):
             optimum.note, self.noise = UNCHECKED, optimum.margin / 4
         if optimum is None or optimum.note == UNCHECKED:
@@ -260,6 +272,10 @@ class Checker:
 
     def _examine_root(self, point: Floats, _value: float) -> Queries[Optimum | int | None]:
         """A new optimum, the row of a known one, or None."""
+        objective, domain = self._objective, self._domain
+        if self.restricted is not None:
+            root = yield from self.restricted.root(point)
+            return None if root is None or is_refuted_root(root, objective, domain) else root
         reached = yield from gauss_newton(point, self._domain)
         if reached is None:
             return None
@@ -267,7 +283,6 @@ class Checker:
             rows = self.archive.nearest(reached.point[None])[0]
             if self.archive.covering(reached.point[None], rows)[0]:
                 return int(rows[0])
-        objective, domain = self._objective, self._domain
         root = yield from check_root(
             reached, domain, objective, self._rng, self.archive.has_sampled
         )
@@ -275,6 +290,13 @@ class Checker:
 
     def _examine_minimum(self, point: Floats, value: float) -> Queries[Optimum | int | None]:
         archive, domain = self.archive, self._domain
+        if self.restricted is not None:
+            best = archive.values.min(initial=np.inf) + self._scale.tolerance
+            return (
+                yield from self.restricted.minimum(
+                    point, -np.inf if self._task.keep_local else best
+                )
+            )
         if len(archive):
             rows, distances = archive.nearest(point[None])
             row, known = int(rows[0]), archive.optima[rows[0]]

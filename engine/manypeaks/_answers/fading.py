@@ -4,13 +4,15 @@ Those of exp(-x^2) and 1 - tanh(x) are. Such a stretch ends in a step of roundin
 max(0, x) ends in a ramp, and that of floor(x) in a step as high as its other values.
 """
 
+from collections.abc import Mapping
+from typing import Protocol
+
 import numpy as np
 
 from manypeaks._answers.gauss_newton import residuals_at
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import Queries
 from manypeaks._local import Domain
-from manypeaks._problems import Objective
 
 _FADED = 1e-6
 """The first value beside the zeros, over the largest seen, if it is only rounding."""
@@ -19,8 +21,19 @@ _EDGE, _BEYOND_EDGE = 1e-9, 1e-5
 """Of the point's size: how closely the end is found, and how far beyond it a ramp would rise."""
 
 
+class Residuals(Protocol):
+    """What is known of the equations besides their values."""
+
+    @property
+    def nonzero_at(self) -> Mapping[int, Floats]: ...
+
+    def underflows(self, free: Floats) -> bool: ...
+
+    def is_level_at(self, free: Floats, equation: int) -> bool: ...
+
+
 def any_has_faded(
-    point: Floats, equations: Bools, domain: Domain, objective: Objective, rng: np.random.Generator
+    point: Floats, equations: Bools, domain: Domain, objective: Residuals, rng: np.random.Generator
 ) -> Queries[bool]:
     if equations.any() and objective.underflows(point):
         return True

@@ -1,5 +1,7 @@
 """What interval arithmetic can say of one checked point, which no sampling can."""
 
+import numpy as np
+
 from manypeaks._answers.optimum import Optimum
 from manypeaks._answers.proof.proof import region_radii
 from manypeaks._arrays import Floats
@@ -10,6 +12,11 @@ from manypeaks._problems import Objective
 
 def is_refuted_root(root: Optimum, objective: Objective, domain: Domain) -> bool:
     """Whether a residual cannot vanish near it, or a divisor can: (1 - cos x)/sin x at 2π."""
+    if objective.problem.goal == "stationary" and not root.note:
+        sizes = np.minimum(domain.spans, np.maximum(np.abs(root.point), 1))
+        near = np.maximum(4 * root.extent, 1e-13 * sizes)
+        if (near < 1e-9 * sizes).all() and objective.has_kink(root.point, near, 1e3 * near):
+            return True
     if not domain.dimension or (system := objective.intervals) is None:
         return False
     radii = region_radii(root.point[None], root.extent[None], domain)[0]

@@ -9,9 +9,21 @@ import numpy as np
 from manypeaks._answers.optima import Optima
 from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED
 from manypeaks._answers.proof.proof import Verdict
+from manypeaks._arrays import Floats
 from manypeaks._problems import Problem
 
-_NOUNS = {"min": ("minimum", "minima"), "max": ("maximum", "maxima"), "roots": ("root", "roots")}
+_NOUNS = {
+    "min": ("minimum", "minima"),
+    "max": ("maximum", "maxima"),
+    "roots": ("root", "roots"),
+    "stationary": ("stationary point", "stationary points"),
+}
+_KIND_NOUNS = {
+    "minimum": ("minimum", "minima"),
+    "maximum": ("maximum", "maxima"),
+    "saddle": ("saddle", "saddles"),
+    "degenerate": ("degenerate point", "degenerate points"),
+}
 _MOST_NAMED = 3
 
 
@@ -27,18 +39,28 @@ class Summary(NamedTuple):
     always_zero: bool = False
     verdict: Verdict | None = None
     keeps_local: bool = False
+    farthest: Floats | None = None
+    """The least and greatest value of each free variable that was tried."""
+    has_pole: bool = False
+    """If not, a row that runs off to infinity does so in a variable that has no bound."""
+    has_tried_all: bool = False
 
 
 def nothing_usable(problem: Problem, evaluations: int, function_calls: int) -> str:
     if not evaluations:
         return "Nothing was evaluated."
+    if not function_calls and problem.equalities:
+        return (
+            f"No point that meets the constraints could be reached from any of {evaluations:,} "
+            "starts. Check that the equalities can hold together, and within the bounds."
+        )
     if not function_calls:
         return (
             f"None of the {evaluations:,} points tried meets the constraints. Check that they do "
             "not contradict each other or the bounds; if the allowed region is tiny, narrow the "
             "bounds around it."
         )
-    where = "allowed points" if problem.constraints else "points"
+    where = "allowed points" if problem.constraints or problem.equalities else "points"
     return (
         f"The function is undefined or infinite at all {function_calls:,} {where} tried. Check "
         "it, or move the bounds to where it is defined."
@@ -54,7 +76,13 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
             filter(None, [*proved, _on_bounds(problem, optima), _near_tie(one, summary)])
         )
     sentences = [_tally(problem, optima), _missed(problem, summary), _on_bounds(problem, optima)]
-    if notes[UNBOUNDED]:
+    if notes[UNBOUNDED] and not summary.has_pole:
+        sentences.insert(
+            0,
+            "The function is still improving at the points so marked, which are as far out as the "
+            f"search or the floats go, so it may have no global {one}.",
+        )
+    elif notes[UNBOUNDED]:
         sign = "plus" if problem.goal == "max" else "minus"
         sentences.insert(
             0,
@@ -66,6 +94,8 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
             f"There are {many} that are not isolated: as far as the function's precision can tell, "
             f"they form a line or a region, shown by {_counted(samples, 'sample point')}."
         )
+        if problem.box.is_open.any():
+            sentences.append("Far out, that may be only a tail that rounding has flattened.")
     if unchecked := notes[UNCHECKED]:
         sentences.append(
             f"{_counted(unchecked, 'point is', 'points are')} unchecked, and may be no {one}."
@@ -83,8 +113,29 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
     if summary.unfinished:
         more = _counted(summary.unfinished, "more candidate")
         sentences.append(f"{more} did not converge, and cannot be listed.")
-    sentences += [_near_tie(one, summary), _repeats(optima), reason, _unproved(verdict)]
+    sentences += [_near_tie(one, summary), _repeats(optima), reason]
+    if not summary.has_tried_all:
+        sentences += [_how_far(problem, summary), _unproved(verdict), problem.box.advice()]
     return " ".join(filter(None, sentences))
+
+
+def _how_far(problem: Problem, summary: Summary) -> str:
+    if summary.farthest is None or not problem.box.is_open.any():
+        return ""
+    return f"It looked at {_ranges(problem, summary.farthest)}, and no further."
+
+
+def _ranges(problem: Problem, ends: Floats) -> str:
+    """Of the variables that lack a bound."""
+    box = problem.box
+    columns = np.flatnonzero(box.is_open.any(axis=0))
+    if len(columns) > _MOST_NAMED:
+        low, high = ends[0, columns].min(), ends[1, columns].max()
+        return f"the {len(columns)} unbounded variables from {low:.2g} to {high:.2g}"
+    return " and ".join(
+        f"{box.free_names[each]} from {ends[0, each]:.2g} to {ends[1, each]:.2g}"
+        for each in columns
+    )
 
 
 def _near_tie(noun: str, summary: Summary) -> str:
@@ -98,12 +149,19 @@ def _near_tie(noun: str, summary: Summary) -> str:
 def _proved(problem: Problem, optima: Optima, verdict: Verdict, keeps_local: bool) -> list[str]:
     (one, many), count = _NOUNS[problem.goal], len(optima)
     where = "within the bounds" + " and constraints" * bool(problem.constraints)
-    if problem.goal != "roots":
+    opening, box = "Proved:", problem.box
+    if box.is_open.any():
+        opening = "Interval arithmetic shows that"
+        ranges = _ranges(problem, np.array([box.low, box.high])[:, box.free])
+        where = f"with {ranges}. The search looked no further out"
+    if not problem.seeks_roots:
         one, many = (one, many) if keeps_local else (f"global {one}", f"global {many}")
     if not count:
-        return [f"Proved: there is no {one} {where}."]
+        return [f"{opening} there is no {one} {where}."]
     claim = f"this is the only {one}" if count == 1 else f"these {count:,} are all the {many}"
-    sentences = [f"Proved: {claim} {where}."]
+    sentences = [f"{opening} {claim} {where}."]
+    if problem.goal == "stationary":
+        sentences.append(f"By the Hessian: {_kinds(Counter(optima.kinds))}.")
     if keeps_local and count > 1:
         best = optima.kinds.count("global")
         sentences.append(
@@ -130,7 +188,7 @@ def _missed(problem: Problem, summary: Summary) -> str:
     verdict = summary.verdict
     if verdict is None or verdict.missed is None or not len(verdict.missed):
         return ""
-    kind = "global " * (problem.goal != "roots" and not summary.keeps_local)
+    kind = "global " * (not problem.seeks_roots and not summary.keeps_local)
     missed = _counted(len(verdict.missed), *(kind + noun for noun in _NOUNS[problem.goal]))
     return (
         f"Interval arithmetic shows that it missed {'at least ' * (not verdict.is_closed)}{missed}."
@@ -168,15 +226,25 @@ def _tally(problem: Problem, optima: Optima) -> str:
         return ""
     counts = " and ".join(f"{count:,} {kind}" for kind, count in sorted(kinds.items()))
     noun = one if kinds.total() == 1 else many
+    if problem.goal == "stationary":
+        return f"Found {kinds.total():,} {noun}: {_kinds(kinds)}."
     if problem.goal == "roots":
         counts = f"{kinds.total():,}"
     return f"Found {counts} {noun}."
+
+
+def _kinds(counts: Counter[str]) -> str:
+    *first, last = (
+        _counted(counts[kind], *nouns) for kind, nouns in _KIND_NOUNS.items() if counts[kind]
+    )
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def _on_bounds(problem: Problem, optima: Optima) -> str:
     box = problem.box
     points = optima.points[[not note for note in optima.notes]][:, box.free]
     is_on = (points == box.low[box.free]) | (points == box.high[box.free])
+    is_on &= ~box.is_periodic
     if not (count := int(is_on.any(axis=1).sum())):
         return ""
     names = [box.free_names[column] for column in np.flatnonzero(is_on.any(axis=0))]
@@ -184,7 +252,7 @@ def _on_bounds(problem: Problem, optima: Optima) -> str:
     subject = _counted(count, "lies", "lie")
     if count == len(points):
         subject = "It lies" if count == 1 else "Each lies"
-    advice = "" if problem.goal == "roots" else ", so wider bounds may give a better one"
+    advice = "" if problem.seeks_roots else ", so wider bounds may give a better one"
     return f"{subject} on a bound of {named}{advice}."
 
 

@@ -9,7 +9,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from manypeaks._answers.fading import any_has_faded
+from manypeaks._answers.fading import Residuals, any_has_faded
 from manypeaks._answers.gauss_newton import Iterate, gauss_newton, residuals_at, spacing
 from manypeaks._answers.minimum import check_minimum
 from manypeaks._answers.noise import UNDERFLOW, measure_noise
@@ -17,7 +17,6 @@ from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED, Optim
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Queries, Query, Reply, Result
 from manypeaks._local import Domain, counted, rounded
-from manypeaks._problems import Objective
 
 _FLOATS = 8
 """A root lies within so many floats of the point, or times the noise of its residual."""
@@ -36,7 +35,7 @@ _WEIGHING_STEP = 1e-2
 def check_root(
     reached: Iterate,
     domain: Domain,
-    objective: Objective,
+    objective: Residuals,
     rng: np.random.Generator,
     is_known_set: Callable[[float, float], bool],
 ) -> Queries[Optimum | None]:
@@ -157,7 +156,7 @@ def _as_least_squares(
     point: Floats,
     residuals: Floats,
     domain: Domain,
-    objective: Objective,
+    objective: Residuals,
     rng: np.random.Generator,
     is_known_set: Callable[[float, float], bool],
 ) -> Queries[Optimum | None]:

@@ -1,5 +1,6 @@
 """Bounds, constraints and seeds, in the forms that users of scipy know."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -8,45 +9,78 @@ import numpy as np
 from manypeaks._api.callables import shielded
 from manypeaks._arrays import Floats
 from manypeaks._errors import InputError
-from manypeaks._formula import parse_formula, parse_inequalities
-from manypeaks._problems import BatchFunction, Box
+from manypeaks._formula import Formula, parse_constraints, parse_formula
+from manypeaks._problems import BatchFunction, Box, Kind, read_kind
 
-_NO_EQUALITIES = (
-    "Equality constraints are not supported. Solve the equation for one variable and substitute "
-    "it, or allow a band around it with two inequalities."
-)
+Range = tuple[float, float, Kind]
+Sides = tuple[BatchFunction | None, BatchFunction | None]
+"""A constraint's inequalities and its equalities."""
 
 
-def read_bounds(bounds: Any, formula: str | None) -> Box:
+def read_bounds(bounds: Any, formula: str | None, integrality: Any) -> Box:
     """Without names, a formula's variables take the bounds in the order that it lists them."""
     if isinstance(bounds, Mapping):
-        return Box((str(name), *_pair(pair, name)) for name, pair in bounds.items())
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        bounds = np.column_stack(np.broadcast_arrays(np.atleast_1d(bounds.lb), bounds.ub))
-    if isinstance(bounds, str) or not isinstance(bounds, Iterable):
-        raise InputError(
-            f"The bounds must be (low, high) pairs, a Bounds or a dictionary, not {bounds!r}."
-        )
-    pairs = [_pair(pair, f"variable {place}") for place, pair in enumerate(bounds, 1)]
-    names = tuple(f"x{place}" for place in range(1, len(pairs) + 1))
-    if formula is not None and pairs:
-        names = parse_formula(formula).variables(len(pairs)) or names
-        if len(names) != len(pairs):
+        names = tuple(map(str, bounds))
+        ranges = [_range(each, name) for name, each in bounds.items()]
+    else:
+        if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+            bounds = np.column_stack(np.broadcast_arrays(np.atleast_1d(bounds.lb), bounds.ub))
+        if isinstance(bounds, str) or not isinstance(bounds, Iterable):
             raise InputError(
-                f"The formula has {len(names)} variables ({', '.join(names)}), but the bounds are "
-                f"for {len(pairs)}. Give one pair for each, or a dictionary by name."
+                f"The bounds must be (low, high) pairs, a Bounds or a dictionary, not {bounds!r}."
             )
-    return Box((name, *pair) for name, pair in zip(names, pairs, strict=True))
+        ranges = [_range(each, f"variable {place}") for place, each in enumerate(bounds, 1)]
+        names = tuple(f"x{place}" for place in range(1, len(ranges) + 1))
+        if formula is not None and ranges:
+            names = _variables(formula, len(ranges)) or names
+    named = [(name, low, high) for name, (low, high, _) in zip(names, ranges, strict=True)]
+    return Box(named, _with_integers([kind for _, _, kind in ranges], integrality))
 
 
-def _pair(pair: Any, name: object) -> tuple[float, float]:
+def _variables(text: str, count: int) -> tuple[str, ...]:
+    """If there are bounds enough for them too, defined names, E, i and j are variables."""
+    for also in ("", "E", "i", "j"):
+        with contextlib.suppress(InputError):
+            if len(names := parse_formula(text, also, defines=False).variables(count)) == count:
+                return names
+    names = parse_formula(text).variables(count)
+    if names and len(names) != count:
+        raise InputError(
+            f"The formula has {len(names)} variables ({', '.join(names)}), but the bounds are "
+            f"for {count}. Give one pair for each, or a dictionary by name."
+        )
+    return names
+
+
+def _range(given: Any, name: object) -> Range:
+    """As in scipy, None is no bound."""
     try:
-        low, high = [pair] if isinstance(pair, str) else pair
-        return float(low), float(high)
+        low, high, *kind = [given] if isinstance(given, str) else given
+        ends = float(-np.inf if low is None else low), float(np.inf if high is None else high)
+        [word] = kind or ["real"]
     except (TypeError, ValueError, OverflowError):
         raise InputError(
-            f"The bounds of {name} must be a pair of finite numbers (low, high), not {pair!r}."
+            f"The bounds of {name} must be a pair of numbers (low, high), perhaps with a kind "
+            f"after them, not {given!r}."
         ) from None
+    return *ends, read_kind(word, name)
+
+
+def _with_integers(kinds: list[Kind], integrality: Any) -> list[Kind]:
+    if integrality is None:
+        return kinds
+    try:
+        flags = np.broadcast_to(np.asarray(integrality, float), len(kinds))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"integrality needs one True or False for each of the {len(kinds)} variables, not "
+            f"{integrality!r}."
+        ) from None
+    if any(
+        flag and kind not in ("real", "integer") for kind, flag in zip(kinds, flags, strict=True)
+    ):
+        raise InputError("A variable that integrality marks cannot be of another kind as well.")
+    return ["integer" if flag else kind for kind, flag in zip(kinds, flags, strict=True)]
 
 
 def read_seed(rng: Any) -> np.random.Generator:
@@ -61,26 +95,29 @@ def read_seed(rng: Any) -> np.random.Generator:
         ) from None
 
 
-def read_constraints(given: Any, box: Box, counts_from_zero: bool) -> tuple[BatchFunction, ...]:
-    if given is None:
-        return ()
+def read_constraints(
+    given: Any, box: Box, formula: Formula | None
+) -> tuple[tuple[BatchFunction, ...], tuple[BatchFunction, ...]]:
+    """The inequalities, and the equalities."""
     if isinstance(given, str) or not isinstance(given, Sequence):
-        given = [given]
-    return tuple(
-        parse_inequalities(each, box.names).bind(box.names, counts_from_zero=counts_from_zero)
+        given = [] if given is None else [given]
+    sides: list[Sides] = [
+        parse_constraints(each, box.names, formula, from_zero=formula is None)[:2]
         if isinstance(each, str)
         else _scipy_constraint(each, box)
         for each in given
-    )
+    ]
+    return tuple(each for each, _ in sides if each), tuple(each for _, each in sides if each)
 
 
-def _scipy_constraint(given: Any, box: Box) -> BatchFunction:
+def _scipy_constraint(given: Any, box: Box) -> Sides:
     from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
     if isinstance(given, Mapping) and callable(given.get("fun")):
-        if given.get("type") != "ineq":
-            raise InputError(f'A constraint\'s type must be "ineq". {_NO_EQUALITIES}')
-        return _between(_pointwise(given["fun"], given.get("args", ())), 0, np.inf)
+        if (kind := str(given.get("type")).lower()) not in ("eq", "ineq"):
+            raise InputError(f"A constraint's type must be 'eq' or 'ineq', not {kind!r}.")
+        function = _pointwise(given["fun"], given.get("args", ()))
+        return _between(function, 0, np.inf if kind == "ineq" else 0)
     if isinstance(given, NonlinearConstraint):
         return _between(_pointwise(given.fun, ()), given.lb, given.ub)
     if isinstance(given, LinearConstraint):
@@ -93,7 +130,7 @@ def _scipy_constraint(given: Any, box: Box) -> BatchFunction:
     if isinstance(given, Bounds):
         return _between(lambda points: points, given.lb, given.ub)
     raise InputError(
-        "A constraint must be an inequality as text, or scipy's LinearConstraint, "
+        "A constraint must be an inequality or equality as text, or scipy's LinearConstraint, "
         f"NonlinearConstraint, Bounds or dictionary, not {given!r}."
     )
 
@@ -107,21 +144,33 @@ def _pointwise(function: Callable[..., Any], args: Sequence[Any]) -> BatchFuncti
     return values
 
 
-def _between(function: BatchFunction, lower: Any, upper: Any) -> BatchFunction:
+def _between(function: BatchFunction, lower: Any, upper: Any) -> Sides:
     low, high = np.asarray(lower, float), np.asarray(upper, float)
-    if np.any(low == high):
-        raise InputError(_NO_EQUALITIES)
+    if len({low.size, high.size} - {1}) > 1:
+        raise InputError("A constraint's lower and upper limits differ in number.")
+    is_equality = low == high
 
-    def excesses(points: Floats) -> Floats:
+    def values_at(points: Floats) -> Floats:
         values = function(points)
         if not {low.size, high.size} <= {1, values.shape[1]}:
             raise InputError(
                 f"A constraint gives {values.shape[1]} values, which does not match its limits."
             )
+        return values
+
+    def excesses(points: Floats) -> Floats:
+        values = values_at(points)
         limited = np.hstack(
-            [np.broadcast_to(np.isfinite(end), values.shape[1]) for end in (low, high)]
+            [
+                np.broadcast_to(np.isfinite(end) & ~is_equality, values.shape[1])
+                for end in (low, high)
+            ]
         )
         sides = np.hstack([low - values, values - high])
         return sides[:, limited] if limited.any() else np.full((len(points), 1), -1.0)
 
-    return excesses
+    def residuals(points: Floats) -> Floats:
+        values = values_at(points)
+        return np.compress(np.broadcast_to(is_equality, values.shape[1]), values - low, axis=1)
+
+    return None if is_equality.all() else excesses, residuals if is_equality.any() else None

@@ -23,12 +23,13 @@ def find_optima(
     bounds: Any,
     *,
     args: Any = (),
-    goal: Goal = "min",
+    goal: Goal | None = None,
     keep: Keep = "global",
     method: str = "auto",
     maxfev: int | None = None,
     tol: float | None = None,
     constraints: Any = (),
+    integrality: Any = None,
     options: Mapping[str, object] | None = None,
     rng: int | np.random.Generator | None = None,
     vectorized: bool = False,
@@ -44,11 +45,14 @@ def find_optima(
         several residuals. NaN, a complex value, a division by zero, an overflow or a math domain
         error marks the point as undefined; any other exception ends the search.
     bounds : sequence of (low, high), scipy.optimize.Bounds, or dict of name to (low, high)
-        Finite bounds for each variable. Equal bounds fix a variable. A dict also orders the
-        columns; without one, a formula's variables are in alphabetical order.
+        Equal bounds fix a variable, and ``math.inf`` is no bound. A third item gives its kind:
+        "log", "integer" or "periodic". A dict also orders the columns; without one, a formula's
+        variables are in alphabetical order.
     args : tuple
         Further arguments for `fun`.
-    goal : {"min", "max", "roots"}
+    goal : {"min", "max", "roots", "stationary"}, optional
+        By default the roots of an equation, and the minima of anything else. Stationary points
+        need a formula; their ``kind`` is minimum, maximum, saddle or degenerate.
     keep : {"global", "all"}
         Whether to return the local optima too.
     method : str
@@ -59,7 +63,9 @@ def find_optima(
         How far from the best value an optimum still counts as global. By default only those count
         that the function's precision cannot tell from the best.
     constraints : str, scipy constraint, or a sequence of them
-        Inequalities only. `fun` is never called where they do not hold.
+        Inequalities and equalities. `fun` is never called where they do not hold.
+    integrality : sequence of bool, optional
+        Which variables are integers, as in scipy.
     options : dict, optional
         The method's settings. An unknown key is an error.
     rng : int or numpy.random.Generator, optional
@@ -100,26 +106,28 @@ def find_optima(
         raise InputError(f"fun must be a callable or a formula as text, not {fun!r}.")
     if not (callback is None or callable(callback)):
         raise InputError(f"callback must be a callable, not {callback!r}.")
-    box = read_bounds(bounds, fun if isinstance(fun, str) else None)
+    box = read_bounds(bounds, fun if isinstance(fun, str) else None, integrality)
     args = args if isinstance(args, tuple) else tuple(args) if isinstance(args, list) else (args,)
 
     with worker_map(workers) as mapper:
         function: BatchFunction
+        formula = None
         if isinstance(fun, str):
             if args:
                 raise InputError("A formula takes no args. Fix a variable with equal bounds.")
             formula = parse_formula(fun, box.names)
+            goal = formula.usual_goal if goal is None else goal
             formula.check_goal(goal)
-            function, from_zero = formula.bind(box.names), formula.counts_from_zero
+            function = formula.bind(box.names)
         else:
+            goal = "min" if goal is None else goal
             slices = workers if isinstance(workers, int) and workers > 0 else os.cpu_count() or 1
             function = Batched(
                 fun, args, mapper, several=goal == "roots", slices=slices if vectorized else None
             )
-            from_zero = True
-        rules = read_constraints(constraints, box, from_zero)
+        inequalities, equalities = read_constraints(constraints, box, formula)
         program = function if isinstance(function, Program) else None
-        problem = Problem(function, box, goal, rules, formula=program)
+        problem = Problem(function, box, goal, inequalities, formula=program, equalities=equalities)
         run = Run(problem, plan, read_seed(rng))
         _finish(run, callback)
     result = _result(run)

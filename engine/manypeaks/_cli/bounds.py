@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from manypeaks._errors import InputError
-from manypeaks._formula import key, parse_number
-from manypeaks._problems import Bound
+from manypeaks._formula import key, parse_bound, parse_number
+from manypeaks._problems import Bound, Box, Kind, read_kind
 
 _FORM = 'Write them as "x=-6:6,y=0:1", or as "-6:6" for every variable.'
 _NAME = r"[^\s,;=:()\[\]]+(?:\[\d+\]|\(\d+\))?"
+_WITH_KIND = r"(.+?) ?[: ] ?(?!(?i:pi|inf|infinity|oo)$)([A-Za-z]{2,}[0-9]*)"
 
-Interval = tuple[float, float]
+Interval = tuple[float, float, Kind]
 
 
 def number(text: str) -> float:
@@ -32,20 +33,21 @@ class GivenBounds:
     others: Interval | None = None
     """For every variable that is not named."""
 
-    def for_variables(self, names: Sequence[str], usual: Sequence[Bound] = ()) -> tuple[Bound, ...]:
+    def for_variables(self, names: Sequence[str], usual: Sequence[Bound] = ()) -> Box:
         """`usual` serves for a variable that was given nothing."""
         given = {key(name): interval for name, interval in self.named.items()}
-        fallback = {name: (low, high) for name, low, high in usual}
+        fallback: dict[str, Interval] = {name: (low, high, "real") for name, low, high in usual}
         if strangers := [name for name in self.named if key(name) not in map(key, names)]:
             raise InputError(
                 f"There are bounds for {strangers[0]}, but the variables are {', '.join(names)}."
             )
-        bounds = []
+        bounds, kinds = [], []
         for name in names:
             if (interval := given.get(key(name)) or self.others or fallback.get(name)) is None:
                 raise InputError(f"The variable {name} has no bounds. {_FORM}")
-            bounds.append((name, *interval))
-        return tuple(bounds)
+            bounds.append((name, *interval[:2]))
+            kinds.append(interval[2])
+        return Box(bounds, kinds)
 
 
 def read_bounds(texts: Sequence[str]) -> GivenBounds:
@@ -65,17 +67,31 @@ def read_bounds(texts: Sequence[str]) -> GivenBounds:
 
 
 def _interval(text: str, owner: str) -> Interval:
-    text = text.strip(",; ")
-    if bracketed := re.fullmatch(r"[\[(]([^,;:]+)[,;:]([^,;:]+)[\])]", text):
-        ends = list(bracketed.groups())
-    else:
-        ends = re.split(r":|\.\.(?!\.)| to ", text)
+    text, kind = text.strip(",; "), "real"
+    if (match := re.fullmatch(_WITH_KIND, text)) and _is_range(match[1]):
+        text, kind = match[1], match[2]
+    ends = _ends(text)
     # One number fixes a variable, but with a comma it might as well be a range.
     if len(ends) == 1 and "," not in text and owner != "every variable":
         ends *= 2
     if len(ends) != 2:
         raise InputError(f"The bounds of {owner} cannot be read from {text[:60]!r}. {_FORM}")
     try:
-        return parse_number(ends[0]), parse_number(ends[1])
+        low, high = map(parse_bound, ends)
     except InputError as error:
         raise InputError(f"In the bounds of {owner}: {error} {_FORM}") from error
+    return low, high, read_kind(kind, owner)
+
+
+def _is_range(text: str) -> bool:
+    return (
+        len(ends := _ends(text)) == 2
+        and bool(ends[1].strip())
+        and not ends[1].rstrip().endswith(tuple("+-*/"))
+    )
+
+
+def _ends(text: str) -> list[str]:
+    if bracketed := re.fullmatch(r"[\[(]([^,;:]+)[,;:]([^,;:]+)[\])]", text):
+        return list(bracketed.groups())
+    return re.split(r":|\.\.(?!\.)| to ", text)

@@ -1,18 +1,21 @@
 """``manypeaks run``: find the optima of one problem."""
 
 import argparse
+import contextlib
+import math
 import secrets
 from collections.abc import Sequence
+from typing import get_args
 
 from manypeaks._catalogue import find_entry
 from manypeaks._cli.bounds import GivenBounds, number, read_bounds
 from manypeaks._cli.report import add_output_arguments, check_outputs, file_path, finish, say
 from manypeaks._errors import InputError
-from manypeaks._formula import key, parse_formula
+from manypeaks._formula import Formula, key, parse_formula
 from manypeaks._jobs import Job, Recipe, Source
 from manypeaks._limits import MAX_VARIABLES
 from manypeaks._methods import DEFAULT_METHOD
-from manypeaks._problems import Bound, Goal
+from manypeaks._problems import Box, Goal
 from manypeaks._runs import Plan
 
 
@@ -23,13 +26,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--python", metavar="FILE.py:FUNCTION", help="a function in a Python file")
     add("--command", metavar='"PROGRAM ARGS"', help="a program that prints the value")
     add = parser.add_argument_group("the problem").add_argument
-    add("--bounds", action="append", default=[], help='"x=-6:6,y=0:1", or "-6:6" for all')
+    add(
+        "--bounds",
+        action="append",
+        default=[],
+        help='"x=-6:6,y=0:inf", or "-6:6" for all; add :log, :integer or :periodic for a kind',
+    )
     add("--dim", type=number, metavar="D", help="the number of variables, where that is open")
-    add("--goal", type=str.lower, choices=("min", "max", "roots"), help="default: min")
+    add(
+        "--goal", type=str.lower, choices=get_args(Goal), help="default: min, or roots of equations"
+    )
     add(
         "--keep", type=str.lower, choices=("global", "all"), default="global", help="all: local too"
     )
-    add("--where", action="append", default=[], metavar="INEQUALITY", help="a constraint")
+    add(
+        "--where",
+        action="append",
+        default=[],
+        metavar="CONSTRAINT",
+        help="an inequality or equality",
+    )
     add("--tol", type=number, help="how far from the best value an optimum is still global")
     add = parser.add_argument_group("the search").add_argument
     add("--method", default=DEFAULT_METHOD, metavar="NAME", help=f"default: {DEFAULT_METHOD}")
@@ -64,13 +80,13 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
     if source == "catalogue":
         entry = find_entry(text)
         box, text, goal = entry.box(dimension), entry.name, arguments.goal or entry.goal
-        bounds = given.for_variables(box.names, box.bounds)
+        box = given.for_variables(box.names, box.bounds)
     elif source == "formula":
-        bounds = _formula_bounds(text, given, dimension)
+        box, goal = _formula_box(text, given, dimension, arguments.goal)
     else:
-        bounds = _code_bounds(given, dimension)
-    if dimension not in (None, len(bounds)) and source != "formula":
-        raise InputError(f"--dim is {dimension}, but the bounds name {len(bounds)} variables.")
+        box = _code_box(given, dimension)
+    if dimension not in (None, len(box.names)) and source != "formula":
+        raise InputError(f"--dim is {dimension}, but the bounds name {len(box.names)} variables.")
     if arguments.timeout is not None and arguments.timeout <= 0:
         raise InputError("--timeout must be more than zero seconds.")
     plan = Plan(
@@ -80,7 +96,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
     return Recipe(
         source,
         text,
-        bounds,
+        box.bounds,
         goal,
         tuple(arguments.where),
         plan,
@@ -88,24 +104,41 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         arguments.workers,
         arguments.scheduler,
         arguments.timeout,
+        kinds=box.kinds,
     )
 
 
-def _formula_bounds(text: str, given: GivenBounds, dimension: int | None) -> tuple[Bound, ...]:
+def _formula_box(
+    text: str, given: GivenBounds, dimension: int | None, goal: Goal | None
+) -> tuple[Box, Goal]:
     """Named bounds order the columns; a range without a name serves the remaining variables."""
     names = list(given.named)
     formula = parse_formula(text, names)
-    for note in formula.notes:
-        say(note)
+    if formula.definitions and (goal or formula.usual_goal) == "roots":
+        formula = _as_system(formula, given) or formula
     if formula.needs_dimension and dimension is None and (given.others or not names):
         raise InputError("The formula runs over any number of variables. Say how many with --dim.")
     if dimension is not None or not formula.needs_dimension:
         known = {key(name) for name in names}
         names += [name for name in formula.variables(dimension) if key(name) not in known]
-    return given.for_variables(names)
+    box = given.for_variables(names)
+    for note in filter(None, (*formula.notes, formula.reading(box.names))):
+        say(note)
+    return box, goal or formula.usual_goal
 
 
-def _code_bounds(given: GivenBounds, dimension: int | None) -> tuple[Bound, ...]:
+def _as_system(formula: Formula, given: GivenBounds) -> Formula | None:
+    """A range without a name also bounds the a of ``a = …``, unless that could not lie in it."""
+    if given.others is not None:
+        low, high, kind = given.others
+        if kind == "real" and all(low <= value <= high for value in formula.constants().values()):
+            with contextlib.suppress(InputError):
+                if math.isfinite(high - low):
+                    return parse_formula(formula.text, list(given.named), defines=False)
+    return None
+
+
+def _code_box(given: GivenBounds, dimension: int | None) -> Box:
     if given.named and given.others is None:
         return given.for_variables(list(given.named))
     if dimension is None:

@@ -3,16 +3,27 @@
 from manypeaks._files.atomic import StrPath, check_writable, replacing
 from manypeaks._files.history import GAP, Evaluations, Extension, Restart, Sample, write_evaluations
 from manypeaks._files.journal import MAX_SAVED_BYTES, MAX_SCRATCH_BYTES, Journal, is_in_use
-from manypeaks._files.records import HEADER, Fields, Record, damaged, number, pack, read_records
+from manypeaks._files.records import (
+    HEADER_BYTES,
+    VERSION,
+    Fields,
+    Record,
+    damaged,
+    header,
+    number,
+    pack,
+    read_records,
+)
 from manypeaks._files.replay_records import REPLAY_RECORDS, ReplayReader, ReplayWriter
 from manypeaks._files.table import table_text, write_table
 
 __all__ = [
     "GAP",
-    "HEADER",
+    "HEADER_BYTES",
     "MAX_SAVED_BYTES",
     "MAX_SCRATCH_BYTES",
     "REPLAY_RECORDS",
+    "VERSION",
     "Evaluations",
     "Extension",
     "Fields",
@@ -25,6 +36,7 @@ __all__ = [
     "StrPath",
     "check_writable",
     "damaged",
+    "header",
     "is_in_use",
     "number",
     "pack",

@@ -16,17 +16,21 @@ from numpy.typing import NDArray
 
 from manypeaks._errors import InputError
 
-VERSION = 1
+VERSION = 2
 MAX_FILE_BYTES = 20 * 10**9
 MAX_TEXT_BYTES = 32 * 10**6
 MAX_ARRAY_BYTES = 500 * 10**6
 
 _SIGNATURE = b"\x89PEAKS\r\n"
-HEADER = _SIGNATURE + struct.pack("<I", VERSION)
+HEADER_BYTES = len(_SIGNATURE) + 4
 _SIZES = struct.Struct("<III")
 _PREFIX_BYTES = _SIZES.size + 4
 _TYPES = {"float64": "<f8", "int64": "<i8", "bool": "?"}
 _TYPE_OF_KIND = {"f": "float64", "i": "int64", "u": "int64", "b": "bool"}
+
+
+def header(version: int) -> bytes:
+    return _SIGNATURE + struct.pack("<I", version)
 
 
 def pack(kind: str, **fields: object) -> bytes:
@@ -120,7 +124,7 @@ def read_records(file: IO[bytes], name: str, size: int | None = None) -> Iterato
     """
     size = file.seek(0, os.SEEK_END) if size is None else size
     _check_header(file, name, size)
-    start = len(HEADER)
+    start = HEADER_BYTES
     while start + _PREFIX_BYTES <= size:
         file.seek(start)
         prefix = file.read(_PREFIX_BYTES)
@@ -154,15 +158,15 @@ def damaged(name: str, position: int, why: str) -> InputError:
 
 def _check_header(file: IO[bytes], name: str, size: int) -> None:
     file.seek(0)
-    header = file.read(len(HEADER))
-    if not header:
+    start = file.read(HEADER_BYTES)
+    if not start:
         raise InputError(f"{name} is empty.")
-    if not _SIGNATURE.startswith(header[: len(_SIGNATURE)]):
-        if b"PEAKS" in header:
+    if not _SIGNATURE.startswith(start[: len(_SIGNATURE)]):
+        if b"PEAKS" in start:
             raise InputError(f"{name} is damaged: it was edited or copied as if it were text.")
         raise InputError(f"{name} is not a run saved by Manypeaks.")
-    if len(header) == len(HEADER):
-        version = int.from_bytes(header[len(_SIGNATURE) :], "little")
+    if len(start) == HEADER_BYTES:
+        version = int.from_bytes(start[len(_SIGNATURE) :], "little")
         if version > VERSION:
             raise InputError(
                 f"{name} was saved by a newer Manypeaks (format {version}; this one reads up to "

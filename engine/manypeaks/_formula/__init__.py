@@ -3,8 +3,14 @@
 Nothing that a user types is ever executed as Python.
 """
 
-from manypeaks._formula.derivatives import Derivatives
-from manypeaks._formula.formula import parse_formula, parse_inequalities, parse_number
+from manypeaks._formula.derivatives import Derivatives, Gradient
+from manypeaks._formula.formula import (
+    Formula,
+    parse_bound,
+    parse_constraints,
+    parse_formula,
+    parse_number,
+)
 from manypeaks._formula.intervals.arithmetic import Interval, outward
 from manypeaks._formula.intervals.enclosure import Enclosure, Values
 from manypeaks._formula.intervals.graph import NoEnclosure
@@ -16,7 +22,9 @@ from manypeaks._formula.words import key
 __all__ = [
     "Derivatives",
     "Enclosure",
+    "Formula",
     "FormulaError",
+    "Gradient",
     "Interval",
     "IntervalSystem",
     "NoEnclosure",
@@ -24,7 +32,8 @@ __all__ = [
     "Values",
     "key",
     "outward",
+    "parse_bound",
+    "parse_constraints",
     "parse_formula",
-    "parse_inequalities",
     "parse_number",
 ]

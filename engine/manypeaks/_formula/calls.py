@@ -1,11 +1,16 @@
 """The ways of applying a function: f(x), sin x, sin^2(x), √x, \\frac{a}{b}, sums and products."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 
 from manypeaks._formula.cursor import Cursor
+from manypeaks._formula.definitions import HELPER
 from manypeaks._formula.functions import ANY, FUNCTIONS, REDUCTIONS
+from manypeaks._formula.relations import is_condition
+from manypeaks._formula.special import SPECIAL, Use
 from manypeaks._formula.tokens import CLOSERS, Token
 from manypeaks._formula.tree import (
+    MAX_NESTING,
     Call,
     Element,
     Name,
@@ -27,6 +32,8 @@ class ExpressionReader(Cursor, ABC):
     reductions = 0
     """How many sums and products enclose the present place."""
     counts_from_zero = False
+    is_extended = False
+    """Whether it has met notation that is newer than version 1 of the saved runs."""
 
     @abstractmethod
     def expression(self) -> Node: ...
@@ -63,15 +70,77 @@ def function(parser: ExpressionReader, name: Token) -> Node:
     return node if exponent is None else call("pow", node, exponent)
 
 
-def _bracketed(parser: ExpressionReader, name: Token) -> Node:
+def special_or_helper(parser: ExpressionReader, name: Token) -> Node:
+    if parser.next.text not in ("(", "["):
+        raise name.error(f"{name.text} is a function: write {name.text}(…).")
+    parser.is_extended, is_square = True, parser.next.text == "["
+    arguments, _ = _arguments(parser)
+    if name.kind == "helper":
+        return Call(name.start, parser.last.end, HELPER + name.text, tuple(arguments))
+    if name.text == "airy" and parser.next.text == "[":  # scipy returns all four.
+        arguments.insert(0, parser.atom())
+    is_spreadsheet = name.text.isupper() or parser.text.lstrip().startswith("=")
+    use = Use(name, name.text, arguments, is_square, is_spreadsheet)
+    return replace(SPECIAL[name.text.lower()](use), start=name.start, end=parser.last.end)
+
+
+def braces(parser: ExpressionReader, opener: Token) -> Node:
+    """Desmos's restriction {x > 0} and piecewise {x > 0: a, b}; or else a bracket."""
+    parts = [parser.expression()]
+    if not (
+        is_condition(parts[0]) and (parser.text[opener.start] == "\\" or parser.next.text == ":")
+    ):
+        parser.close(opener)
+        return parts[0]
+    while is_condition(parts[-1]):
+        one = Number(opener.start, opener.end, 1.0)
+        parts.append(parser.expression() if parser.accept(":") else one)
+        if not parser.accept(","):
+            break
+        parts.append(parser.expression())
+    parser.close(opener)
+    return _choice(parser, opener, parts)
+
+
+def _choice(parser: ExpressionReader, where: Token, parts: list[Node]) -> Node:
+    """Of conditions and values in turn. With no value left for the rest, it is undefined there."""
+    parser.is_extended = True
+    if len(parts) > MAX_NESTING:
+        raise where.error(f"A choice may have {MAX_NESTING // 2} branches.")
+    conditions, values = parts[: len(parts) // 2 * 2 : 2], parts[1::2]
+    result = parts[-1]
+    for condition, value in reversed(list(zip(conditions, values, strict=True))):
+        result = value if value is result else call("if", condition, value, result)
+    if len(parts) % 2 == 0:  # Unlike NaN, a square root has an enclosure.
+        one = Number(where.start, where.end, 1.0)
+        sign = call("if", call("or", *conditions), one, call("negative", one))
+        result = call("*", result, call("sqrt", sign))
+    return replace(result, start=where.start, end=parser.last.end)
+
+
+def _arguments(parser: ExpressionReader) -> tuple[list[Node], list[int]]:
+    """And the places of the separators."""
     opener = parser.take()
     arguments = [parser.expression()]
     separators = []
     while parser.accept(",", ";"):  # Spreadsheets with decimal commas separate by semicolons.
         separators.append(parser.place - 1)
         arguments.append(parser.expression())
-    end = parser.close(opener).end
+    parser.close(opener)
+    return arguments, separators
+
+
+def _bracketed(parser: ExpressionReader, name: Token) -> Node:
+    is_wolfram = parser.next.text == "[" and parser.text[name.start].isupper()
+    is_spreadsheet = parser.text.lstrip().startswith("=")
+    (arguments, separators), end = _arguments(parser), parser.last.end
     operation, wanted = name.text, FUNCTIONS[name.text].arguments
+    if operation == "if" and len(arguments) not in (1, 3) and not is_spreadsheet:
+        if all(map(is_condition, arguments[: len(arguments) // 2 * 2 : 2])):  # GeoGebra's.
+            return _choice(parser, name, arguments)
+    elif is_wolfram and operation in ("log", "atan") and len(arguments) == 2:
+        arguments, parser.is_extended = arguments[::-1], True  # Log[b, x] and ArcTan[x, y].
+        operation, wanted = operation.replace("atan", "atan2"), 2
     if operation == "log" and len(arguments) == 2:
         operation, wanted = "log to base", 2
     fits = len(arguments) >= 2 if wanted == ANY else len(arguments) == wanted
@@ -83,7 +152,7 @@ def _bracketed(parser: ExpressionReader, name: Token) -> Node:
         count = {ANY: "two or more arguments", 1: "one argument"}.get(wanted, f"{wanted} arguments")
         example = ": if(condition, a, b)" if operation == "if" else ""
         raise name.error(f"{name.text} takes {count}, not {len(arguments)}{example}.")
-    if parser.text.lstrip().startswith("="):
+    if is_spreadsheet:
         _refuse_spreadsheet_meaning(operation, parser.quote(name.start, name.end), name)
     return Call(name.start, end, operation, tuple(arguments))
 

@@ -5,8 +5,10 @@ for each of the original's. At a kink the result is one of the two slopes, or li
 """
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from manypeaks._arrays import Floats
 from manypeaks._formula.builder import POINTS, Builder
 from manypeaks._formula.functions import STEP_FUNCTIONS
 from manypeaks._formula.program import Instruction, Program
+
+_STEP = 2.0**-11
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,34 @@ def _bell(x: _Term) -> _Term:
     return (-(x * x)).of("exp") / x.like(1).of("atan").of("sqrt")  # 2/√π, as atan(1) = π/4.
 
 
+def _difference(function: Callable[[_Term], _Term], x: _Term) -> _Term:
+    """Where there is no closed form, as along a Bessel function's order: to about twelve digits."""
+    near, far = (function(x + step) - function(x - step) for step in (_STEP, 2 * _STEP))
+    return (near * 8 - far) / (12 * _STEP)
+
+
+def _along_first(operation: str, a: _Term, b: _Term, _y: _Term) -> _Term:
+    return _difference(lambda near: near.of(operation, b), a)
+
+
+def _along_second(operation: str, a: _Term, b: _Term, _y: _Term) -> _Term:
+    return _difference(lambda near: a.of(operation, near), b)
+
+
+def _by_orders(operation: str, lower: float, higher: float, n: _Term, x: _Term, _y: _Term) -> _Term:
+    return (n - 1).of(operation, x) * lower + (n + 1).of(operation, x) * higher
+
+
+def _spherical(operation: str, n: _Term, x: _Term, y: _Term) -> _Term:
+    """This recurrence does not divide by x. The absolute value keeps order 0 defined."""
+    lower, higher = ((n - 1).of("abs").of(operation, x), (n + 1).of(operation, x))
+    return (n * lower - (n + 1) * higher) / (n * 2 + 1)
+
+
+def _elliptic_root(angle: _Term, m: _Term) -> _Term:
+    return (1 - m * angle.of("sin").of("square")).of("sqrt")
+
+
 _SLOPES: dict[str, Callable[[_Term, _Term], _Term]] = {
     "sin": lambda x, y: x.of("cos"),
     "cos": lambda x, y: -x.of("sin"),
@@ -102,6 +134,24 @@ _SLOPES: dict[str, Callable[[_Term, _Term], _Term]] = {
     "gamma": lambda x, y: y * x.of("polygamma", 0),
     "factorial": lambda x, y: y * (x + 1).of("polygamma", 0),
     "lgamma": lambda x, y: x.of("polygamma", 0),
+    "digamma": lambda x, y: x.of("polygamma", 1),
+    "airy 0": lambda x, y: x.of("airy 1"),
+    "airy 1": lambda x, y: x * x.of("airy 0"),
+    "airy 2": lambda x, y: x.of("airy 3"),
+    "airy 3": lambda x, y: x * x.of("airy 2"),
+    "ellipk": lambda x, y: (x.of("ellipe") / (1 - x) - y) / (x * 2),
+    "ellipe": lambda x, y: (y - x.of("ellipk")) / (x * 2),
+    "erfinv": lambda x, y: 1 / _bell(y),
+    "erfcinv": lambda x, y: -1 / _bell(y),
+    "erfcx": lambda x, y: x * y * 2 - _bell(x.like(0)),
+    "ndtri": lambda x, y: (y * y / 2).of("exp") * math.sqrt(math.tau),
+    "zeta": lambda x, y: _difference(lambda near: near.of("zeta"), x),
+    "expi": lambda x, y: x.of("exp") / x,
+    "exp1": lambda x, y: -((-x).of("exp") / x),
+    "sine integral": lambda x, y: x.like(0).of("spherical_jn", x),
+    "cosine integral": lambda x, y: x.of("cos") / x,
+    "fresnel s": lambda x, y: (x * x * (math.pi / 2)).of("sin"),
+    "fresnel c": lambda x, y: (x * x * (math.pi / 2)).of("cos"),
 }
 """The derivative of y = f(x)."""
 
@@ -117,6 +167,25 @@ _PARTIALS: dict[str, tuple[_Partial, _Partial]] = {
     "fmod": (lambda a, b, y: a.like(1), lambda a, b, y: -(a / b).of("trunc")),
     "copysign": (lambda a, b, y: a.of("sign") * b.of("sign"), lambda a, b, y: a.like(0)),
     "polygamma": (lambda a, b, y: a.of("polygamma", b + 1), lambda a, b, y: a.like(0)),
+    "lambertw": (lambda a, b, y: (-y).of("exp") / (y + 1), lambda a, b, y: a.like(0)),
+    "beta": (
+        lambda a, b, y: y * (a.of("digamma") - (a + b).of("digamma")),
+        lambda a, b, y: y * (b.of("digamma") - (a + b).of("digamma")),
+    ),
+    "ellipkinc": (lambda a, b, y: 1 / _elliptic_root(a, b), partial(_along_second, "ellipkinc")),
+    "ellipeinc": (lambda a, b, y: _elliptic_root(a, b), partial(_along_second, "ellipeinc")),
+    **{
+        name: (partial(_along_first, name), partial(_along_second, name))
+        for name in ("binom", "eval_legendre")
+    },
+    **{
+        name: (lambda a, b, y: a.like(0), partial(_spherical, name))
+        for name in ("spherical_jn", "spherical_yn")
+    },
+    **{
+        name: (partial(_along_first, name), partial(_by_orders, name, lower / 2, higher / 2))
+        for name, lower, higher in (("jv", 1, -1), ("yv", 1, -1), ("iv", 1, 1), ("kv", -1, -1))
+    },
 }
 """The partial derivatives of y = f(a, b)."""
 
@@ -142,6 +211,16 @@ class Derivatives:
     def second(self, points: Floats) -> Floats:
         """(S, outputs, D, D)."""
         return self.second_program.table(points)
+
+
+class Gradient(Derivatives):
+    """The slopes of one output as a system of equations, whose own slopes are the Hessian."""
+
+    def __init__(self, of: Derivatives) -> None:
+        super().__init__(of.first_program, of._variables, of._free)
+
+    def first(self, points: Floats) -> Floats:
+        return super().first(points)[:, 0]
 
 
 def differentiated(program: Program, variables: int, free: Sequence[int]) -> Program:
@@ -209,7 +288,7 @@ class _Differentiator:
             return a * 2 * da
         if operation in _PARTIALS:
             pairs = zip(_PARTIALS[operation], changes, strict=True)
-            return _total([partial(a, b, y) * change for partial, change in pairs if change])
+            return _total([slope(a, b, y) * change for slope, change in pairs if change])
         match operation:
             case "+":
                 return _total([each for each in changes if each])

@@ -1,20 +1,23 @@
 """Formulas, equations, inequalities and single numbers, from text to functions."""
 
+import contextlib
+import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from manypeaks._errors import InputError
 from manypeaks._formula.columns import Columns
 from manypeaks._formula.compiler import compile_program
+from manypeaks._formula.definitions import Definition, Expander, Written, take_definitions, varies
 from manypeaks._formula.parser import Parser
 from manypeaks._formula.program import Program
-from manypeaks._formula.relations import excesses, residuals
-from manypeaks._formula.statements import remove_headers, split_statements
-from manypeaks._formula.tokens import tokenize
+from manypeaks._formula.relations import conditions, residuals
+from manypeaks._formula.statements import open_lists, remove_headers, split_statements
+from manypeaks._formula.tokens import Token, tokenize
 from manypeaks._formula.tree import (
     Call,
     Element,
@@ -29,57 +32,108 @@ from manypeaks._formula.tree import (
 from manypeaks._formula.words import classify, key, numbered
 from manypeaks._limits import MAX_VARIABLES
 
+_MOST_LISTED = 8
+
 
 class Formula:
-    """One expression; or the residuals of equations; or the excesses of inequalities.
+    """One expression; or the residuals of equations; or constraints.
 
     Where a word has two readings (xy, e, ``z =``), the names that have bounds decide.
     """
 
-    def __init__(self, text: str, names: Sequence[str], *, inequalities: bool) -> None:
-        self.text, self._names, self._inequalities = text, tuple(names), inequalities
+    def __init__(
+        self,
+        text: str,
+        names: Sequence[str],
+        *,
+        constrains: "Formula | bool" = False,
+        defines: bool = True,
+    ) -> None:
+        """Constraints may use the definitions of the formula that they constrain."""
+        self.text, self._names, self._constrains = text, tuple(names), constrains
         self.counts_from_zero = False
         """Whether subscripts in square brackets start at zero, as in Python."""
+        self.is_extended = False
+        """Whether it has notation that is newer than version 1 of the saved runs."""
+        self.definitions: dict[str, Definition] = {}
+        if isinstance(constrains, Formula):
+            self.definitions |= constrains.definitions
         self._expressions: list[Node] = []
+        self._equalities: list[Node] = []
         self._first_equation: FormulaError | None = None
         notes: list[str] = []
         with _located_in(text):
-            self._parse(notes)
+            self._parse(notes, defines)
             self._survey()
         self.notes = tuple(dict.fromkeys(notes))
         """Readings that the user should be told of, such as "xy is read as x*y."."""
 
-    def _parse(self, notes: list[str]) -> None:
-        statements = split_statements(tokenize(self.text), commas=self._inequalities)
+    def _parse(self, notes: list[str], defines: bool) -> None:
+        statements = split_statements(tokenize(self.text), commas=bool(self._constrains))
         if not statements.each:
-            example = "x + y <= 1" if self._inequalities else "sin(x) + y^2"
+            example = "x + y <= 1" if self._constrains else "sin(x) + y^2"
             raise FormulaError(f"There is no formula. Type one, such as {example}.")
-        if not self._inequalities:
-            remove_headers(statements, self._names)
+        written = (
+            take_definitions(statements.each, self._names, self.definitions) if defines else []
+        )
+        defined = [*self.definitions, *(key(each.name.text) for each in written)]
+        if not self._constrains:
+            remove_headers(statements, [*self._names, *defined])
+        self.is_extended = open_lists(statements) or bool(written)
         self._declared, self._doubtful = statements.declared, statements.doubtful
-        # Words are classified together, so that the x of one equation explains the xy of another.
-        words = [token for each in statements.each for token in each]
-        classified = classify(words, self._names, self._declared, notes)[::-1]
-        for count, each in enumerate(statements.each):
-            tokens = []
-            while classified and classified[-1].start < each[-1].end:
-                tokens.append(classified.pop())
-            parser = Parser(self.text, tokens)
-            tree = parser.expression()
-            if parser.next.kind != "end":
-                raise parser.unexpected()
-            self.counts_from_zero |= parser.counts_from_zero
-            found = excesses(tree) if self._inequalities else residuals(tree)
+        trees = self._trees(statements.each, written, notes)
+        for each, body in zip(written, trees, strict=False):
+            self.definitions[key(each.name.text)] = Definition(
+                each.name.text, each.parameters, body
+            )
+        expander = Expander(self.definitions)
+        for count, (tokens, tree) in enumerate(
+            zip(statements.each, trees[len(written) :], strict=True)
+        ):
+            if self.definitions:
+                tree = expander.expanded(tree)
+                if len(statements.each) > 1 and not varies(tree):
+                    raise tokens[0].error("This has no variable in it. Is a name defined twice?")
+            found, equalities = conditions(tree) if self._constrains else (residuals(tree), [])
             self._expressions += found
-            if self._first_equation is None and (count or found[0] is not tree):
-                self._first_equation = (each[0] if count else tree).error(
+            self._equalities += equalities
+            if not (self._first_equation or self._constrains) and (count or found[0] is not tree):
+                self._first_equation = (tokens[0] if count else tree).error(
                     f"This is {'a second statement' if count else 'an equation'}, but only one "
                     "expression can be minimised or maximised. To solve equations, set the goal "
                     "to roots."
                 )
 
+    def _trees(
+        self, statements: list[list[Token]], written: list[Written], notes: list[str]
+    ) -> list[Node]:
+        """Of the definitions' bodies, and then of the statements."""
+        heads = {key(each.name.text): each.parameters for each in written}
+        heads |= {name: each.parameters for name, each in self.definitions.items()}
+        helpers = [name for name, parameters in heads.items() if parameters]
+        declared = [
+            *self._declared,
+            *heads,
+            *(name for each in written for name in each.parameters),
+        ]
+        parts, trees = [*(each.body for each in written), *statements], []
+        # Words are classified together, so that the x of one equation explains the xy of another.
+        words = [token for each in parts for token in (*each, Token(0, 0, "end", ";"))]
+        classified = iter(classify(words, self._names, declared, helpers, notes))
+        for _ in parts:
+            tokens = list(itertools.takewhile(lambda token: token.kind != "end", classified))
+            parser = Parser(self.text, tokens)
+            trees.append(parser.expression())
+            if parser.next.kind != "end":
+                raise parser.unexpected()
+            self.counts_from_zero |= parser.counts_from_zero
+            self.is_extended |= parser.is_extended or any(
+                (token.kind, token.text) == ("number", "E") for token in tokens
+            )
+        return trees
+
     def _survey(self) -> None:
-        nodes = list(walk(*self._expressions))
+        nodes = list(walk(*self._expressions, *self._equalities))
         elements = [each for each in nodes if isinstance(each, Element)]
         sums = [each for each in nodes if isinstance(each, Reduction)]
         open_ended = [each.vector for each in elements if not isinstance(each.subscript, Number)]
@@ -89,7 +143,8 @@ class Formula:
         if self._open_ended:
             limits = free_names(*(limit for each in sums for limit in each.limits))
             self._counts = {"n"} | ({each.text for each in limits} & {"N", "d", "D"})
-        free = [name for name in free_names(*self._expressions) if name.text not in self._counts]
+        names = free_names(*self._expressions, *self._equalities)
+        free = [name for name in names if name.text not in self._counts]
         self._scalars = [name.text for name in free]
         self._numbered = [
             f"{each.vector}{each.subscript.value:.0f}"
@@ -108,6 +163,10 @@ class Formula:
         """Whether it has an = or several statements, so that only its roots can be sought."""
         return self._first_equation is not None
 
+    @property
+    def usual_goal(self) -> Literal["roots", "min"]:
+        return "roots" if self.is_equation else "min"
+
     def variables(self, dimension: int | None = None) -> tuple[str, ...]:
         """In the order of a header such as ``f(y, x) =``, and otherwise alphabetical."""
         names = self._scalars + self._numbered
@@ -123,6 +182,38 @@ class Formula:
         declared = [spellings.pop(key(name)) for name in self._declared if key(name) in spellings]
         return (*declared, *sorted(spellings.values(), key=lambda n: (numbered(n.lower()), n)))
 
+    def constants(self) -> dict[str, float]:
+        """The values of the definitions that hold no variable."""
+        values, expander = {}, Expander(self.definitions)
+        for name, parameters, _ in self.definitions.values():
+            with contextlib.suppress(FormulaError):
+                if not parameters and not varies(body := expander.expanded(Name(0, 0, name))):
+                    program = compile_program([body], Columns((), (), (), False, False))
+                    values[name] = float(program(np.empty((1, 0)))[0])
+        return values
+
+    def reading(self, names: Sequence[str]) -> str:
+        """What each name was taken for; nothing if it is one statement with no definitions."""
+        if not self.definitions and len(self._expressions) < 2:
+            return ""
+        constants, others = self.constants(), self.definitions.values()
+        groups = {
+            "Variables": list(names),
+            "Constants": [f"{name} = {value:.6g}" for name, value in constants.items()],
+            "Defined": [
+                f"{name}({', '.join(parameters)})" if parameters else name
+                for name, parameters, _ in others
+                if name not in constants
+            ],
+        }
+        parts = [
+            f"{title}: {', '.join(each[:_MOST_LISTED])}{', …' * (len(each) > _MOST_LISTED)}."
+            for title, each in groups.items()
+            if each
+        ]
+        count = len(self._expressions)
+        return " ".join(parts + [f"{count} equation{'s' * (count > 1)}."] * self.is_equation)
+
     def check_goal(self, goal: str) -> None:
         with _located_in(self.text):
             if goal != "roots" and self._first_equation:
@@ -133,11 +224,13 @@ class Formula:
                     "above with ; for a new equation, or move this minus to its end."
                 )
 
-    def bind(self, names: Sequence[str], *, counts_from_zero: bool = False) -> Program:
+    def bind(self, names: Sequence[str]) -> Program:
         """The function of points whose columns are `names`: (S,) values, or (S, E) for several."""
-        if tuple(names) != self._names:
-            reread = Formula(self.text, names, inequalities=self._inequalities)
-            return reread.bind(names, counts_from_zero=counts_from_zero)
+        formula = self if tuple(names) == self._names else Formula(self.text, names)
+        return formula._compiled(formula._expressions, False)
+
+    def _compiled(self, expressions: list[Node], counts_from_zero: bool) -> Program:
+        names = self._names
         spellings: dict[str, str] = {}
         for name in names:
             if spellings.setdefault(key(name), name) != name:
@@ -145,7 +238,7 @@ class Formula:
         from_zero = counts_from_zero or self.counts_from_zero
         columns = Columns(names, self._vectors, self._counts, from_zero, bool(self._scalars))
         with _located_in(self.text):
-            return compile_program(self._expressions, columns)
+            return compile_program(expressions, columns)
 
 
 def _check_subscripts(
@@ -167,7 +260,7 @@ def _check_subscripts(
             raise each.error(f"{each.vector} is one variable. For a product, write *.")
 
 
-@contextmanager
+@contextlib.contextmanager
 def _located_in(text: str) -> Iterator[None]:
     try:
         yield
@@ -176,14 +269,43 @@ def _located_in(text: str) -> Iterator[None]:
         raise
 
 
-def parse_formula(text: str, names: Sequence[str] = ()) -> Formula:
-    """An expression, or equations. `names` are the variables that have bounds, if known."""
-    return Formula(text, names, inequalities=False)
+def parse_formula(text: str, names: Sequence[str] = (), *, defines: bool = True) -> Formula:
+    """An expression, or equations. `names` are the variables that have bounds, if known.
+
+    Unless it `defines`, every ``a = …`` is an equation.
+    """
+    return Formula(text, names, defines=defines)
 
 
-def parse_inequalities(text: str, names: Sequence[str] = ()) -> Formula:
-    """A formula whose results are all at most zero where the inequalities hold."""
-    return Formula(text, names, inequalities=True)
+class Constraints(NamedTuple):
+    inequalities: Program | None
+    """Its results are all at most zero where they hold."""
+    equalities: Program | None
+    notes: tuple[str, ...]
+    is_extended: bool
+
+
+def parse_constraints(
+    text: str, names: Sequence[str], of: Formula | None = None, *, from_zero: bool = False
+) -> Constraints:
+    """They share the definitions and first subscript `of` the function, if that is a formula."""
+    parsed = Formula(text, names, constrains=of or True)
+    from_zero |= of is not None and of.counts_from_zero
+    inequalities, equalities = (
+        parsed._compiled(each, from_zero) if each else None
+        for each in (parsed._expressions, parsed._equalities)
+    )
+    return Constraints(
+        inequalities, equalities, parsed.notes, parsed.is_extended or bool(equalities)
+    )
+
+
+def parse_bound(text: str) -> float:
+    """A number, or inf for no bound."""
+    match = re.fullmatch(r"\s*([-+−–]?)\s*(inf|infinity|∞|\\infty|oo)\s*", text, re.IGNORECASE)
+    if match is None:
+        return parse_number(text)
+    return math.inf if match[1] in ("", "+") else -math.inf
 
 
 def parse_number(text: str) -> float:

@@ -1,6 +1,5 @@
 """What each function and operator computes. All are picklable, and NaN where undefined."""
 
-import importlib
 import math
 import operator
 from collections.abc import Callable
@@ -8,6 +7,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from manypeaks._formula.special import SPECIAL_OPERATIONS, from_scipy
 
 Operation = Callable[..., Any]
 
@@ -19,10 +20,6 @@ class Function(NamedTuple):
 
 
 ANY = 0
-
-
-def _special(name: str, value: Any) -> Any:
-    return getattr(importlib.import_module("scipy.special"), name)(value)
 
 
 def _one_over(function: Operation, value: Any) -> Any:
@@ -72,11 +69,11 @@ def _step(value: Any) -> Any:
 
 
 def _factorial(value: Any) -> Any:
-    return _special("gamma", value + 1)
+    return from_scipy("gamma", value + 1)
 
 
 def _polygamma(value: Any, order: Any) -> Any:
-    return importlib.import_module("scipy.special").polygamma(int(order), value)
+    return from_scipy("polygamma", int(order), value)
 
 
 def _some_terms(terms: Any, first: Any, count: Any) -> Any:
@@ -92,14 +89,14 @@ _NUMPY = "sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh exp expm1 
 _NUMPY += " log1p sqrt cbrt square abs sign floor ceil trunc radians degrees"
 
 FUNCTIONS = {name: Function(getattr(np, name)) for name in _NUMPY.split()}
-FUNCTIONS |= {name: Function(partial(_special, name)) for name in ("erf", "erfc", "gamma")}
+FUNCTIONS |= {name: Function(partial(from_scipy, name)) for name in ("erf", "erfc", "gamma")}
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan"}
 _RECIPROCALS |= {name + "h": other + "h" for name, other in _RECIPROCALS.items()}
 for _name, _other in _RECIPROCALS.items():
     FUNCTIONS[_name] = Function(partial(_one_over, getattr(np, _other)))
     FUNCTIONS["a" + _name] = Function(partial(_of_one_over, getattr(np, "a" + _other)))
 FUNCTIONS |= {
-    "lgamma": Function(partial(_special, "gammaln")),
+    "lgamma": Function(partial(from_scipy, "gammaln")),
     "factorial": Function(_factorial),
     "round": Function(_round),
     "heaviside": Function(_step),
@@ -133,6 +130,7 @@ ALIASES |= {
     "gammaln": "lgamma",
     "ifelse": "if",
     "ln": "log",
+    "loggamma": "lgamma",
     "maximum": "max",
     "minimum": "min",
     "nthroot": "root",
@@ -159,6 +157,7 @@ OPERATIONS |= {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 OPERATIONS |= {"copysign": np.copysign, "variables": operator.getitem, "live terms": np.where}
 OPERATIONS |= {"sum": partial(_in_order, np.add), "prod": partial(_in_order, np.multiply)}
 OPERATIONS |= {"polygamma": _polygamma, "some terms": _some_terms}  # Only in derivatives.
+OPERATIONS |= SPECIAL_OPERATIONS
 STEP_FUNCTIONS = {"sign", "floor", "ceil", "trunc", "round", "heaviside", "not", "and", "or"}
 STEP_FUNCTIONS |= set(COMPARISONS)
 PAIRWISE = {"either", *(name for name, each in FUNCTIONS.items() if each.arguments == ANY)}

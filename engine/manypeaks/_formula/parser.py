@@ -85,7 +85,10 @@ class Parser(calls.ExpressionReader):
         token = self.next
         if token.text == "|":
             return not self._in_bars
-        return token.kind in ("number", "name", "function") or token.text in _OPENERS
+        return (
+            token.kind in ("number", "name", "function", "special", "helper")
+            or token.text in _OPENERS
+        )
 
     def adjacent_factor(self) -> Node:
         """A factor with no sign before it. x 2 and (x+1)2 are usually powers copied from a PDF."""
@@ -129,6 +132,10 @@ class Parser(calls.ExpressionReader):
             return Number(token.start, token.end, token.value, _is_decimal(token))
         if token.kind == "name":
             return self._variable(self.take())
+        if token.kind in ("special", "helper"):
+            return calls.special_or_helper(self, self.take())
+        if token.text == "{":
+            return calls.braces(self, self.take())
         if token.text in CLOSERS:
             self.take()
             node = self.expression()

@@ -17,7 +17,24 @@ def residuals(tree: Node) -> list[Node]:
     return [tree]
 
 
-def excesses(tree: Node) -> list[Node]:
+def is_condition(tree: Node) -> bool:
+    return isinstance(tree, Call) and tree.operation in (*COMPARISONS, "and", "or", "not")
+
+
+def conditions(tree: Node) -> tuple[list[Node], list[Node]]:
+    """The excesses of a constraint's inequalities, and the residuals of its equalities."""
+    match tree:
+        case Call(operation="="):
+            return [], residuals(tree)
+        case Call(operation="and"):
+            parts = list(map(conditions, tree.arguments))
+            return [each for part in parts for each in part[0]], [
+                each for part in parts for each in part[1]
+            ]
+    return _excesses(tree), []
+
+
+def _excesses(tree: Node) -> list[Node]:
     """Expressions that are all at most zero where `tree` holds."""
     match tree:
         case Call(operation="<" | "<=", arguments=(left, right)):
@@ -25,18 +42,13 @@ def excesses(tree: Node) -> list[Node]:
         case Call(operation=">" | ">=", arguments=(left, right)):
             return [difference(right, left)]
         case Call(operation="and"):
-            return [excess for each in tree.arguments for excess in excesses(each)]
+            return [excess for each in tree.arguments for excess in _excesses(each)]
         case Call(operation="or"):
-            return [call("either", *(call("max", *excesses(each)) for each in tree.arguments))]
+            return [call("either", *(call("max", *_excesses(each)) for each in tree.arguments))]
         case Call(operation="="):
-            raise tree.error(EQUALITY_ADVICE)
+            raise tree.error(
+                "An equality cannot be joined by or. Write a*b = 0 for a = 0 or b = 0."
+            )
         case Call(operation="!="):
             raise tree.error("To keep away from a value, write a margin: |x - 1| >= 0.01.")
-    raise tree.error("A constraint needs <, <=, > or >=, as in x + y <= 1.")
-
-
-EQUALITY_ADVICE = (
-    "An equality constraint leaves no room to search. Solve it for one variable and substitute "
-    "that into the function, or allow a band, as in |x + y - 1| <= 0.01. To fix one variable, "
-    "give it equal bounds."
-)
+    raise tree.error("A constraint needs =, <, <=, > or >=, as in x + y <= 1.")

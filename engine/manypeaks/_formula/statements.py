@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from manypeaks._formula.cursor import is_decimal_comma
 from manypeaks._formula.functions import COMPARISONS, CONSTANTS
-from manypeaks._formula.tokens import CLOSERS, Token
+from manypeaks._formula.tokens import CLOSERS, Token, outside_brackets
 from manypeaks._formula.words import function_named, key
 
 _JOINTS = {"*", "/", "//", "%", "^", ",", ":", "and", "or", *COMPARISONS}
@@ -17,7 +17,7 @@ _HEADERS = [
     re.compile(rf"(?:(?:{_NAME} = )?lambda {_PARAMETERS} :) "),
     re.compile(rf"(?:{_NAME} = )?@ \( {_PARAMETERS} \) "),
     re.compile(rf"def {_NAME} \( {_PARAMETERS} \) : return "),
-    re.compile(rf"(?P<function>{_NAME}) \( {_PARAMETERS} \) = "),
+    re.compile(rf"(?P<function>{_NAME}) [(\[] {_PARAMETERS} [)\]] = "),
     re.compile(r"(?:=|return) "),
 ]
 
@@ -45,11 +45,13 @@ def split_statements(tokens: list[Token], *, commas: bool = False) -> Statements
                 lines.append(([], not separates))
         elif token.kind != "break":
             lines[-1][0].append(token)
+        elif _parts_rows(lines[-1][0], tokens[place + 1 : place + 2], depth):
+            lines[-1][0].append(replace(token, kind="symbol", text=";"))
     related = False
     for line, may_continue in lines:
         if not line:
             continue
-        relates = any(token.text in COMPARISONS for token in _outside_brackets(line))
+        relates = any(token.text in COMPARISONS for token in outside_brackets(line))
         if may_continue and _continues(found.each[-1][-1], line[0], related and relates):
             sign = line[0]
             if sign.text == "-" and line[1:] and line[1].start == sign.end:
@@ -63,13 +65,31 @@ def split_statements(tokens: list[Token], *, commas: bool = False) -> Statements
     return found
 
 
-def _outside_brackets(line: list[Token]) -> list[Token]:
-    outside, depth = [], 0
-    for token in line:
+def _parts_rows(line: list[Token], following: list[Token], depth: int) -> bool:
+    """Whether a line break stands between two rows of a MATLAB column, which no product has."""
+    if (
+        depth != 1
+        or not following
+        or following[0].text in {*_JOINTS, *"+-;])}", "for", "if", "else"}
+    ):
+        return False
+    before = outside_brackets(line)
+    is_column = line[len(line) - _open_length(line)].text == "["
+    return (
+        is_column
+        and any(each.text == "@" for each in before)
+        and line[-1].text not in {*_JOINTS, *"+-;["}
+    )
+
+
+def _open_length(line: list[Token]) -> int:
+    """The tokens from the bracket that is still open."""
+    depth = 0
+    for length, token in enumerate(reversed(line), 1):
         depth += (token.text in CLOSERS) - (token.text in CLOSERS.values())
-        if depth == 0:
-            outside.append(token)
-    return outside
+        if depth > 0:
+            return length
+    return len(line)
 
 
 def _continues(last: Token, first: Token, both_are_relations: bool) -> bool:
@@ -105,10 +125,26 @@ def remove_headers(statements: Statements, given: Collection[str]) -> None:
         del tokens[:length]
 
 
+def open_lists(statements: Statements) -> bool:
+    """Each entry of [a; b], {a, b} or array([a, b]) becomes a statement. Says if there were any."""
+    opened: list[list[Token]] = []
+    for tokens in statements.each:
+        inside = tokens[2:-1] if [each.text for each in tokens[:2]] == ["array", "("] else tokens
+        is_one_bracket = len(outside_brackets(inside)) == 1 and len(inside) > 2
+        entries = [tokens]
+        if is_one_bracket and inside[0].text in "[{" and inside[-1].text == CLOSERS[inside[0].text]:
+            is_piecewise = any(token.text == ":" for token in outside_brackets(inside[1:-1]))
+            parts = split_statements(inside[1:-1], commas=True).each
+            entries = parts if len(parts) > 1 and not is_piecewise else entries
+        opened += entries
+    has_lists, statements.each = len(opened) > len(statements.each), opened
+    return has_lists
+
+
 def _is_labelled(tokens: list[Token], alone: bool) -> bool:
     if len(tokens) < 2 or tokens[0].kind != "name" or tokens[1].text != "=":
         return False
-    if any(token.text == "=" for token in _outside_brackets(tokens[2:])):
+    if any(token.text == "=" for token in outside_brackets(tokens[2:])):
         return False
     if not alone:
         return re.fullmatch(r"([fghFGH]|eqn?)_?[0-9]*", tokens[0].text) is not None

@@ -8,7 +8,7 @@ from typing import Literal
 
 from manypeaks._formula.tree import MAX_LENGTH, FormulaError, Span
 
-Kind = Literal["number", "name", "function", "symbol", "break", "end"]
+Kind = Literal["number", "name", "function", "special", "helper", "symbol", "break", "end"]
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -63,13 +63,17 @@ _PATTERN = re.compile(
     rf"""
     (?P<space>[ ]+ | \#[^\n]* | (?:\.\.\.|\\)[ ]*\n+ | \\[,;:!\ ] | \\[()\[\]]
         | \\(?:left(?!\|)|right(?!\|)|[Bb]igg?[lr]?|q?quad|displaystyle|limits)(?![A-Za-z])
-        | (?:np|numpy|jnp|math|Math|torch|sympy|sp|(?:scipy\.)?special)\.(?=[A-Za-z]))
+        | (?:np|numpy|jnp|math|Math|torch|sympy|sp|(?:scipy\.)?(?:special|stats))\.
+          (?=[A-Za-z])(?![jyik][01]\()
+        | (?<=[)\]])\.real\b)
+    |(?:sp|(?:scipy\.)?special)\.(?P<bessel>[jyik][01])
+    |(?P<dotted>norm\.(?:cdf|pdf|ppf|sf) | NORM(?:\.S)?\.(?:DIST|INV))
     |(?P<lines>\n+)
     |(?P<fortran>[0-9]+\.[0-9]*[dD][-+]?[0-9]+)
     |(?P<number>(?:{_DIGITS}(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     |(?P<fraction>[{_FRACTIONS}])
     |\\(?:operatorname|math[a-z]+|boldsymbol|text|vec)[ ]*\{{[ ]*(?P<styled>{_LETTER}+)[ ]*\}}
-    |(?P<name>{_LETTER}(?:_*(?:{_LETTER}|[0-9]))*(?:_\{{\w+\}}|[₀-₉]+)?)
+    |(?P<name>{_LETTER}(?:_*(?:{_LETTER}|[0-9]))*(?:_\{{\w+\}}|[₀-₉]+)?)(?:_(?=[ ]*[,\]]))?
     |(?P<raised>[{_RAISED}]+)
     |(?P<lowered>[{_LOWERED}]+)
     |(?P<symbol>\\(?:left|right)\| | \\[A-Za-z]+(?:_[0-9]+|_\{{[0-9]+\}})? | \\[\\{{}}]
@@ -153,8 +157,10 @@ def _tokens(match: re.Match[str]) -> Iterator[Token]:
         yield Token(start, end, "number", text, float(text))
     elif group == "fraction":
         yield Token(start, end, "number", text, unicodedata.numeric(text))
-    elif group in ("name", "styled"):
-        yield Token(start, end, "name", _name(text))
+    elif group in ("name", "styled", "dotted"):
+        yield Token(start, end, "name", _name(text).replace(".", ""))
+    elif group == "bessel":
+        yield Token(start, end, "name", f"bessel{text}")
     elif group in ("raised", "lowered"):
         small = unicodedata.normalize("NFKC", text).replace("−", "-")
         for token in _scan(f"{'^' if group == 'raised' else '_'}({small})", 0):
@@ -165,6 +171,15 @@ def _tokens(match: re.Match[str]) -> Iterator[Token]:
                 yield Token(start, end, "name", _name(meant.lstrip("\\")))
             else:
                 yield Token(start, end, "symbol", meant)
+
+
+def outside_brackets(tokens: list[Token]) -> list[Token]:
+    outside, depth = [], 0
+    for token in tokens:
+        depth += (token.text in CLOSERS) - (token.text in CLOSERS.values())
+        if depth == 0:
+            outside.append(token)
+    return outside
 
 
 def _name(text: str) -> str:

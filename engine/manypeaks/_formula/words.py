@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from manypeaks._formula.functions import ALIASES, CONSTANTS, FUNCTIONS, REDUCTIONS
+from manypeaks._formula.special import SPECIAL
 from manypeaks._formula.tokens import Token
 
 _KEYWORDS = ("and", "or", "not", "if", "else", "for", "in", "mod")
@@ -41,24 +42,46 @@ def function_named(word: str) -> str | None:
 
 
 def classify(
-    tokens: list[Token], given: Collection[str], declared: Collection[str], notes: list[str]
+    tokens: list[Token],
+    given: Collection[str],
+    declared: Collection[str],
+    helpers: Collection[str],
+    notes: list[str],
 ) -> list[Token]:
-    """`given` are the variables with bounds, if known; `declared` those of ``f(x, y) =``."""
+    """`given` have bounds, if those are known. `declared` are defined, or are parameters."""
     certain = {key(name) for name in (*given, *declared)}
     after = [token.text for token in tokens[1:]] + [""] * 3
-    known = set(certain)
-    if not given:
-        known |= {
-            key(token.text)
-            for token, following in zip(tokens, after, strict=False)
-            if token.kind == "name" and following != "(" and not _is_reserved(token.text)
-        }
+    uncalled = {
+        key(token.text)
+        for token, following in zip(tokens, after, strict=False)
+        if token.kind == "name" and following != "(" and not _is_reserved(token.text)
+        if following != "[" or token.text.lower() not in SPECIAL
+    }
+    known = certain if given else certain | uncalled
+    is_wolfram = any(map(_is_wolfram_call, tokens, after))
+    _refuse_imaginary_unit(tokens, certain, is_wolfram)
+    has_euler = "E" not in certain and (is_wolfram or _is_only_a_base("E", tokens, after))
     classified = []
     for place, token in enumerate(tokens):
         if token.kind != "name":
             classified.append(token)
             continue
         word, following = token.text, after[place]
+        if key(word) in helpers:
+            classified.append(replace(token, kind="helper", text=key(word)))
+            continue
+        if (
+            following in ("(", "[")
+            and word.lower() in SPECIAL
+            and key(word) not in certain | uncalled
+        ):
+            classified.append(replace(token, kind="special"))
+            notes += ["sinc(x) is sin(πx)/(πx)."] * (word.lower() == "sinc" and following == "(")
+            continue
+        if word == "E" and has_euler:
+            classified.append(replace(token, kind="number", value=math.e))
+            notes.append("E is read as Euler's number, 2.718…")
+            continue
         pieces = [word]
         if key(word) not in certain and not _is_reserved(word):
             pieces = _split(word, known, following, bool(given)) or pieces
@@ -72,6 +95,44 @@ def classify(
             _classified(replace(token, text=piece), certain, following) for piece in pieces
         ]
     return classified
+
+
+def _is_wolfram_call(token: Token, following: str) -> bool:
+    is_function = function_named(token.text) or token.text.lower() in SPECIAL
+    return following == "[" and token.text[0].isupper() and bool(is_function)
+
+
+def _is_only_a_base(word: str, tokens: list[Token], after: list[str]) -> bool:
+    """As in E^x, but not E^2 or E^(1/2), where it is more likely an energy."""
+    for place, token in enumerate(tokens):
+        if token.text == word:
+            exponent = [each for each in tokens[place + 2 : place + 7] if each.text not in "(-"][:2]
+            is_variable = [each.kind for each in exponent] in (["name"], ["number", "name"])
+            if after[place] != "^" or not (
+                is_variable or (exponent and exponent[0].kind == "name")
+            ):
+                return False
+    return True
+
+
+def _refuse_imaginary_unit(tokens: list[Token], certain: set[str], is_wolfram: bool) -> None:
+    """1j and 2i, where the letter is nothing else; and Wolfram's I."""
+    has_index = any(each.text in "∑∏" or function_named(each.text) in REDUCTIONS for each in tokens)
+    letters = {each.text for each in tokens}
+    for letter in ({"I"} if {"i", "j"} <= letters else {"i", "j", "I"}) - certain:
+        places = [place for place, token in enumerate(tokens) if token.text == letter]
+        are_suffixes = all(
+            place
+            and tokens[place - 1].kind == "number"
+            and tokens[place - 1].end == tokens[place].start
+            for place in places
+        )
+        if places and (is_wolfram if letter == "I" else are_suffixes and not has_index):
+            raise tokens[places[0]].error(
+                f"{letter} is the imaginary unit here, and complex arithmetic is not supported. "
+                "Write the real and imaginary parts as separate equations. For a variable, give "
+                "it bounds by name."
+            )
 
 
 def _is_reserved(word: str) -> bool:
@@ -128,7 +189,9 @@ def _refuse_unknown_function(token: Token, inside: list[str]) -> None:
     is_call = inside[0].isalpha() and inside[0] not in ("i", "j", "k") and inside[1] in (")", ",")
     if word in _PYTHON or (is_short and not is_call):
         return
-    close = None if is_short else closest(word.lower(), [*FUNCTIONS, *REDUCTIONS, *ALIASES])
+    close = (
+        None if is_short else closest(word.lower(), [*FUNCTIONS, *REDUCTIONS, *ALIASES, *SPECIAL])
+    )
     advice = f"Did you mean {close}?" if close else f"For a product, write {word}*(…)."
     raise token.error(f"There is no function {word}. {advice}")
 

@@ -2,9 +2,9 @@
 
 from manypeaks._catalogue import Known, find_entry
 from manypeaks._errors import InputError
-from manypeaks._formula import Program, parse_formula, parse_inequalities
+from manypeaks._formula import Program, parse_constraints, parse_formula
 from manypeaks._jobs.recipe import Recipe
-from manypeaks._problems import BatchFunction, Box, Problem, undefined
+from manypeaks._problems import BatchFunction, Problem, undefined
 
 
 def build_function(recipe: Recipe) -> BatchFunction:
@@ -21,23 +21,19 @@ def build_function(recipe: Recipe) -> BatchFunction:
 
 def build_problem(recipe: Recipe, function: BatchFunction | None = None) -> Problem:
     """`function` stands in for the recipe's own, which is then not built."""
-    box = Box(recipe.bounds)
-    from_zero = (
-        recipe.source == "formula" and parse_formula(recipe.text, box.names).counts_from_zero
-    )
-    constraints = tuple(
-        parse_inequalities(text, box.names).bind(box.names, counts_from_zero=from_zero)
-        for text in recipe.constraints
-    )
+    box = recipe.box()
+    formula = parse_formula(recipe.text, box.names) if recipe.source == "formula" else None
+    constraints = [parse_constraints(text, box.names, formula) for text in recipe.constraints]
     function = build_function(recipe) if function is None else function
     return Problem(
         function,
         box,
         recipe.goal,
-        constraints,
+        tuple(each.inequalities for each in constraints if each.inequalities),
         title_of(recipe),
         costly=recipe.runs_code,
         formula=function if isinstance(function, Program) else None,
+        equalities=tuple(each.equalities for each in constraints if each.equalities),
     )
 
 
@@ -48,11 +44,22 @@ def drawable_problem(recipe: Recipe) -> Problem:
 
 def known_optima(recipe: Recipe) -> Known | None:
     """Those of a catalogue entry, unless its bounds, goal or constraints have been changed."""
-    if recipe.source != "catalogue" or recipe.constraints:
+    if recipe.source != "catalogue" or recipe.constraints or recipe.kinds:
         return None
     entry, dimension = find_entry(recipe.text), len(recipe.bounds)
     is_as_listed = recipe.goal == entry.goal and recipe.bounds == entry.box(dimension).bounds
     return entry.known(dimension) if is_as_listed else None
+
+
+def format_version(recipe: Recipe) -> int:
+    """The oldest version of the saved runs whose readers take all of it rightly."""
+    box = recipe.box()
+    formula = parse_formula(recipe.text, box.names) if recipe.source == "formula" else None
+    is_extended = (formula is not None and formula.is_extended) or any(
+        parse_constraints(text, box.names, formula).is_extended for text in recipe.constraints
+    )
+    is_new = recipe.kinds or box.is_open.any() or recipe.goal == "stationary"
+    return 2 if is_new or is_extended else 1
 
 
 def title_of(recipe: Recipe) -> str:

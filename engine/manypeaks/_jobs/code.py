@@ -1,5 +1,6 @@
 """A recipe as a shell command or a Python script that repeats its run."""
 
+import math
 import shlex
 import subprocess
 import sys
@@ -31,7 +32,10 @@ def as_python(recipe: Recipe) -> str:
             "optima = list(csv.DictReader(table.splitlines()))\nprint(table)\n"
         )
     plan = recipe.plan
-    bounds = {name: (low, high) for name, low, high in recipe.bounds}
+    ranges = (
+        f"{name!r}: ({', '.join(_in_python(each) for each in parts)})"
+        for name, parts in recipe.ranges().items()
+    )
     given = {
         "goal": recipe.goal,
         "keep": plan.keep,
@@ -42,7 +46,7 @@ def as_python(recipe: Recipe) -> str:
         "options": dict(plan.options) or None,
         "rng": recipe.seed,
     }
-    lines = [repr(recipe.text), repr(bounds)]
+    lines = [repr(recipe.text), f"{{{', '.join(ranges)}}}"]
     lines += [f"{name}={value!r}" for name, value in given.items() if value is not None]
     arguments = "".join(f"    {line},\n" for line in lines)
     return (
@@ -53,13 +57,19 @@ def as_python(recipe: Recipe) -> str:
 
 def _words(recipe: Recipe) -> list[str]:
     plan = recipe.plan
-    bounds: str | None = ",".join(f"{name}={_exact(a)}:{_exact(b)}" for name, a, b in recipe.bounds)
+    bounds: str | None = ",".join(
+        f"{name}={':'.join(str(each).removesuffix('.0') for each in parts)}"
+        for name, parts in recipe.ranges().items()
+    )
     options: list[tuple[str, object]] = []
     if recipe.source != "formula":
         options.append((_FLAGS[recipe.source], recipe.text))
     if recipe.source == "catalogue":
         options.append(("--dim", len(recipe.bounds)))
-        if find_entry(recipe.text).box(len(recipe.bounds)).bounds == recipe.bounds:
+        if (
+            find_entry(recipe.text).box(len(recipe.bounds)).bounds == recipe.bounds
+            and not recipe.kinds
+        ):
             bounds = None
     options += [("--bounds", bounds), ("--goal", recipe.goal), ("--keep", plan.keep)]
     options += [("--where", rule) for rule in recipe.constraints]
@@ -74,5 +84,5 @@ def _words(recipe: Recipe) -> list[str]:
     ]
 
 
-def _exact(number: float) -> str:
-    return repr(number).removesuffix(".0")
+def _in_python(part: object) -> str:
+    return f'float("{part}")' if part in (math.inf, -math.inf) else repr(part)

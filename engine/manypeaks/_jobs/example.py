@@ -35,11 +35,14 @@ def _recipe(table: dict[str, Any]) -> Recipe:
         entry = find_entry(table[source])
         bounds, goal = entry.box(table.get("dimension")).bounds, entry.goal
     else:
-        bounds = tuple((name, float(a), float(b)) for name, (a, b) in table["bounds"].items())
+        bounds = tuple((name, float(a), float(b)) for name, (a, b, *_) in table["bounds"].items())
         goal = table.get("goal", "min")
     plan = Plan(
         **{key: table[key] for key in ("method", "options", "keep", "budget") if key in table}
     )
     folder = str(files("manypeaks_data") / "own_code") if source in ("python", "command") else None
     constraints = tuple(table.get("constraints", ()))
-    return Recipe(source, table[source], bounds, goal, constraints, plan, folder=folder)
+    kinds = tuple((*each, "real")[2] for each in table.get("bounds", {}).values())
+    return Recipe(
+        source, table[source], bounds, goal, constraints, plan, folder=folder, kinds=kinds
+    )

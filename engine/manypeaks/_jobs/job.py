@@ -14,7 +14,7 @@ from manypeaks._jobs.build import build_problem
 from manypeaks._jobs.recipe import Recipe
 from manypeaks._jobs.recorded_function import RecordedFunction
 from manypeaks._jobs.recorder import Recorder
-from manypeaks._problems import Box, Problem
+from manypeaks._problems import Problem
 from manypeaks._runs import Replay, Run, Snapshot, checked_budget
 
 
@@ -41,7 +41,7 @@ class Job:
         if recipe.runs_code:
             recipe = dataclasses.replace(recipe, folder=str(Path(recipe.folder or ".").absolute()))
         self.recipe = recipe
-        self.replay = Replay(Box(recipe.bounds))
+        self.replay = Replay(recipe.box())
         self.notes: list[str] = []
         self._path = None if save_to is None else Path(save_to)
         self._has_events = watched or save_to is not None

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from manypeaks._problems import Bound, Goal
+from manypeaks._problems import Bound, Box, Goal, Kind
 from manypeaks._runs import Plan
 
 Source = Literal["formula", "catalogue", "python", "command"]
@@ -27,6 +27,23 @@ class Recipe:
     """Seconds that one evaluation of the user's own code may take."""
     folder: str | None = None
     """Where the relative paths in `text` start."""
+    kinds: tuple[Kind, ...] = ()
+    """Of each variable; none if all are real."""
+
+    def __post_init__(self) -> None:
+        if set(self.kinds) == {"real"}:
+            object.__setattr__(self, "kinds", ())
+
+    def box(self) -> Box:
+        return Box(self.bounds, self.kinds)
+
+    def ranges(self) -> dict[str, tuple[float, float] | tuple[float, float, Kind]]:
+        """The bounds as `find_optima` takes them."""
+        kinds = self.box().kinds
+        return {
+            name: (low, high) if kind == "real" else (low, high, kind)
+            for (name, low, high), kind in zip(self.bounds, kinds, strict=True)
+        }
 
     @property
     def runs_code(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, get_args
 import manypeaks
 from manypeaks._files import Fields, number, pack
 from manypeaks._jobs.recipe import Recipe, Source
-from manypeaks._problems import Goal
+from manypeaks._problems import Goal, Kind
 from manypeaks._runs import Plan
 
 
@@ -17,7 +17,11 @@ def pack_recipe(recipe: Recipe) -> bytes:
         release=manypeaks.__version__,
         source=recipe.source,
         text=recipe.text,
-        variables=[{"name": name, "low": low, "high": high} for name, low, high in recipe.bounds],
+        variables=[
+            {"name": name, "low": number(low), "high": number(high)}
+            | ({"kind": kind[0]} if kind else {})
+            for name, (low, high, *kind) in recipe.ranges().items()
+        ],
         goal=recipe.goal,
         constraints=recipe.constraints,
         method=plan.method,
@@ -36,7 +40,10 @@ def pack_recipe(recipe: Recipe) -> bytes:
 
 def read_recipe(fields: Fields) -> Recipe:
     bounds = tuple(
-        (each.take("name", str), *(float(each.take(end, (int, float))) for end in ("low", "high")))
+        (
+            each.take("name", str),
+            *(float(each.take(end, (int, float, str))) for end in ("low", "high")),
+        )
         for each in fields.parts("variables")
     )
     plan = Plan(
@@ -62,6 +69,10 @@ def read_recipe(fields: Fields) -> Recipe:
         scheduler=fields.take("scheduler", str, "") or None,
         timeout=fields.number("timeout"),
         folder=fields.take("folder", str, "") or None,
+        kinds=tuple(
+            _choice(each, "kind", Kind) if "kind" in each else "real"
+            for each in fields.parts("variables")
+        ),
     )
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from manypeaks._errors import InputError
 from manypeaks._files import (
     GAP,
-    HEADER,
     MAX_SAVED_BYTES,
     MAX_SCRATCH_BYTES,
     REPLAY_RECORDS,
@@ -16,10 +15,12 @@ from manypeaks._files import (
     ReplayWriter,
     StrPath,
     check_writable,
+    header,
     is_in_use,
     replacing,
     write_evaluations,
 )
+from manypeaks._jobs.build import format_version
 from manypeaks._jobs.recipe import Recipe
 from manypeaks._jobs.recipe_record import pack_recipe
 from manypeaks._jobs.saved_run import SavedRun, check_apart, read_peaks, same_file
@@ -54,7 +55,7 @@ class Recorder:
             check_writable(path)
         self.journal = Journal(path, MAX_SAVED_BYTES if required else MAX_SCRATCH_BYTES)
         if saved is None:
-            self.journal.begin(0, [HEADER + pack_recipe(recipe)])
+            self.journal.begin(0, [header(format_version(recipe)) + pack_recipe(recipe)])
         else:
             self.journal.has_gap = saved.has_gap
             self.journal.begin(saved.length if in_place else 0, () if in_place else _bytes(saved))
@@ -117,8 +118,9 @@ class Recorder:
         if self.journal.length == 0:
             history = (each for each in [pack_recipe(self._recipe)])
         gap = [GAP] if self.journal.error else []
+        start = header(format_version(self._recipe))
         with replacing(path) as temporary, temporary.open("wb") as file:
-            file.writelines(itertools.chain([HEADER], history, gap, first, frames))
+            file.writelines(itertools.chain([start], history, gap, first, frames))
 
     def export_evaluations(self, path: StrPath, width: int) -> None:
         if self.journal.path is not None:

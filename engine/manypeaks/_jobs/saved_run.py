@@ -10,7 +10,7 @@ from typing import IO
 from manypeaks._arrays import Floats
 from manypeaks._errors import InputError
 from manypeaks._files import (
-    HEADER,
+    HEADER_BYTES,
     REPLAY_RECORDS,
     Evaluations,
     Extension,
@@ -26,7 +26,7 @@ from manypeaks._files import (
 )
 from manypeaks._jobs.recipe import Recipe
 from manypeaks._jobs.recipe_record import read_recipe
-from manypeaks._problems import Box, Problem, undefined
+from manypeaks._problems import Problem, undefined
 from manypeaks._runs import Snapshot
 
 
@@ -38,7 +38,7 @@ class Tally:
         self.latest_failure = ""
         self.width = 1
         """The most values that a point has had."""
-        self._problem = Problem(undefined, Box(recipe.bounds), recipe.goal)
+        self._problem = Problem(undefined, recipe.box(), recipe.goal)
         self._sampled = recipe.runs_code
         self.sample = Sample(len(recipe.bounds))
 
@@ -57,7 +57,7 @@ class SavedRun:
     def __init__(self, path: Path, file: IO[bytes]) -> None:
         self.path = path
         self.notes: list[str] = []
-        self.length = len(HEADER)
+        self.length = HEADER_BYTES
         """The bytes up to the end of the last whole record."""
         self.finished = False
         """Whether the run came to its own end, and was neither stopped nor killed."""
@@ -71,7 +71,7 @@ class SavedRun:
             except (ValueError, OverflowError) as error:
                 raise damaged(str(path), self.length, str(error)) from error
             self.length = record.end
-        if self.length == len(HEADER):
+        if self.length == HEADER_BYTES:
             raise InputError(f"{path} is cut short (truncated), and holds nothing of its run.")
         if self.length < self._stamp[0]:
             self.notes.append(
@@ -115,12 +115,12 @@ class SavedRun:
 
     def _read(self, record: Record) -> None:
         kind, fields = record.kind, record.fields
-        if self.length == len(HEADER):
+        if self.length == HEADER_BYTES:
             if kind != "recipe":
                 raise ValueError("the recipe is missing")
             self.recipe = read_recipe(fields)
             self.tally = Tally(self.recipe)
-            self._frames = ReplayReader(Box(self.recipe.bounds))
+            self._frames = ReplayReader(self.recipe.box())
         elif kind in REPLAY_RECORDS:
             self._frames.read(kind, fields)
             self.finished = self._frames.ended and kind == "frame"

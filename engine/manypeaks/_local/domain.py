@@ -2,16 +2,31 @@
 
 import sys
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
-from manypeaks._arrays import Floats
+from manypeaks._arrays import Bools, Floats, Ints
 
 EPSILON = sys.float_info.epsilon
 
 _FINEST = EPSILON**2
 """Of the range. Floats get ever finer towards zero, and a minimum there must be reached at last."""
 _NORMAL_WIDTHS = 10.0 ** -np.arange(3, 25, 3)
+_PERIODS_OF_ROOM = 2
+
+
+class Variables(Protocol):
+    """The free ones, with their kinds."""
+
+    is_integer: Bools
+    is_periodic: Bools
+    is_log: Bools
+    is_warped: Bools
+
+    def free_from_unit(self, unit: Floats) -> Floats: ...
+
+    def free_to_unit(self, free: Floats) -> Floats: ...
 
 
 class Domain:
@@ -23,20 +38,53 @@ class Domain:
         high: Floats,
         excesses: Callable[[Floats], Floats] | None = None,
         excess_derivatives: Callable[[Floats, int], Floats | None] = lambda _point, _order: None,
+        variables: Variables | None = None,
+        allowed: Callable[[Floats], Floats] = lambda points: points,
     ) -> None:
-        self.low, self.high, self.spans = low, high, high - low
-        self.dimension = len(low)
-        self.excesses, self.excess_derivatives = excesses, excess_derivatives
-        self._finest = np.maximum(_FINEST * self.spans, 1e-300)
+        """`allowed` gives the points that are evaluated when others are asked for."""
+        self.start, self.spans, self.dimension = low, high - low, len(low)
+        self.excesses, self.excess_derivatives, self.allowed = excesses, excess_derivatives, allowed
+        self._variables, plain = variables, np.zeros(len(low), np.bool_)
+        self.is_integer = variables.is_integer if variables else plain
+        self.is_periodic = variables.is_periodic if variables else plain
+        room = _PERIODS_OF_ROOM * self.spans * self.is_periodic  # So that the seam is no edge.
+        self.low, self.high, self._end = low - room, high + room, high
+        finest = np.where(variables.is_log if variables else plain, EPSILON * low, np.inf)
+        self._finest = np.maximum(np.minimum(_FINEST * self.spans, finest), 1e-300)
+
+    def part(self, columns: Ints, excesses: Callable[[Floats], Floats] | None) -> "Domain":
+        """Of some of the variables, all of them continuous."""
+        part = Domain(self.start[columns], self._end[columns], excesses)
+        part.low, part.high, part._finest = (
+            each[columns] for each in (self.low, self.high, self._finest)
+        )
+        return part
 
     def clip(self, points: Floats) -> Floats:
         return np.minimum(np.maximum(points, self.low), self.high)
 
     def from_unit(self, unit: Floats) -> Floats:
-        return np.where(unit == 1, self.high, np.minimum(self.low + unit * self.spans, self.high))
+        if self._variables is not None:
+            return self._variables.free_from_unit(unit)
+        return np.where(unit == 1, self._end, np.minimum(self.start + unit * self.spans, self._end))
 
     def to_unit(self, points: Floats) -> Floats:
-        return (points - self.low) / self.spans
+        if self._variables is not None:
+            return self._variables.free_to_unit(points)
+        return (points - self.start) / self.spans
+
+    def scaled(self, points: Floats) -> Floats:
+        """Distances are as in the unit cube, but the digits near zero are kept."""
+        if self._variables is None or not self._variables.is_warped.any():
+            return points / self.spans
+        return np.where(self._variables.is_warped, self.to_unit(points), points / self.spans)
+
+    def lengths(self, points: Floats) -> Floats:
+        """About how far the variables range at the scale of these points."""
+        if self._variables is None or not self._variables.is_warped.any():
+            return np.broadcast_to(self.spans, points.shape)
+        sizes = np.minimum(10 * (np.abs(points) + ~self._variables.is_log), self.spans)
+        return np.where(self._variables.is_warped, sizes, self.spans)
 
     def resolution(self, point: Floats) -> Floats:
         """The least change of each variable that counts."""

@@ -72,6 +72,9 @@ class Task:
     """For queries in the user's units."""
     seeks_roots: bool = False
     has_derivatives: bool = False
+    is_cheap: bool = False
+    is_restricted: bool = False
+    """Whether some variables are integers, or are tied together by equalities."""
     open_boxes: tuple[Floats, Floats] | None = None
     """The low and high corners of some boxes that a proof has not excluded, in the user's units."""
 
@@ -104,6 +107,8 @@ class Method(ABC, Generic[Settings]):
     """A frozen dataclass whose fields come from `setting`."""
     explanation: ClassVar[str]
     """A paragraph for newcomers on what the picture shows."""
+    has_tried_all = False
+    """Whether every point there is has been evaluated."""
     polishes: ClassVar[bool] = False
     """Whether its candidates have converged, so that a poor one cannot turn out to be global."""
 

@@ -4,17 +4,22 @@ from functools import cached_property
 
 import numpy as np
 
-from manypeaks._arrays import Floats
+from manypeaks._arrays import Floats, Ints
 from manypeaks._ask_tell import UNUSABLE, Query, Reply
-from manypeaks._formula import Derivatives, IntervalSystem, NoEnclosure, Program
+from manypeaks._errors import InputError
+from manypeaks._formula import Derivatives, Gradient, IntervalSystem, NoEnclosure, Program
+from manypeaks._problems.manifold import Manifold
 from manypeaks._problems.problem import Problem
+from manypeaks._problems.stationary import has_kink, stationary_kind
 
 _MOST_ENCLOSED = 20_000
 """Operations. A longer formula takes too long to write out as a graph."""
+_ON_THE_MANIFOLD = 1e-12
+"""Of the ranges."""
 
 
 class Objective:
-    """Deals once with maximising, roots, constraints, fixed variables and undefined values."""
+    """Deals once with the goal, constraints, kinds of variable and undefined values."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -25,25 +30,58 @@ class Objective:
         self._weights: Floats | None = None
         """What each equation's residual is multiplied by, so that none drowns the others."""
         self._equations = 1
-        self._derivatives = self._differentiated(problem.formula)
+        self._formula = self._derivatives = self._differentiated(problem.formula)
+        if problem.goal == "stationary":
+            if self._formula is None:
+                raise InputError(
+                    "Stationary points need a typed formula, for its derivatives, with a variable "
+                    "that is not fixed."
+                )
+            self._derivatives = Gradient(self._formula)
         self._constraint_derivatives = list(map(self._differentiated, problem.constraints))
+        self.manifold = Manifold(problem) if problem.equalities else None
+        self.is_restricted = bool(self.manifold or problem.box.is_integer.any())
+        """Whether a point cannot move in every direction."""
+        self.farthest = np.zeros((2, problem.box.dimension))
+        """The least and greatest value of each free variable that was tried, unless it is plain."""
+        self._is_plain = problem.box.is_plain and self.manifold is None
+        self._stiffness = 0.0
 
     def __call__(self, unit: Floats) -> Floats:
-        return self._evaluate(self.problem.box.to_user(unit))[0]
+        if self._is_plain:
+            return self._evaluate(self.problem.box.to_user(unit))[0]
+        return self.reply(Query(self.problem.box.free_from_unit(unit))).values
 
     def reply(self, query: Query) -> Reply:
-        points = self.problem.box.with_fixed(query.points)
-        values, results = self._evaluate(points)
-        if self.problem.goal == "roots":
+        if self._is_plain:
+            points = self.problem.box.with_fixed(query.points)
+            values, results = self._evaluate(points)
+        else:
+            points, values, results = self._evaluate_nearest(query.points)
+        has_slopes = bool(query.order and self._derivatives)
+        if self.problem.seeks_roots:
             residuals = results.reshape(len(points), -1)
-            if not (query.order and self._derivatives):
-                return Reply(values, residuals)
-            return Reply(values, residuals, self._derivatives.first(points))
-        if not (query.order and self._derivatives):
+            return Reply(values, residuals, self._slopes(points) if has_slopes else None)
+        if not (has_slopes and self._derivatives):
             return Reply(values)
         sign = -1 if self.problem.goal == "max" else 1
         hessians = sign * self._derivatives.second(points)[:, 0] if query.order > 1 else None
-        return Reply(values, None, sign * self._derivatives.first(points), hessians)
+        if hessians is not None and self.is_restricted:
+            is_real = ~self.problem.box.is_integer
+            hessians = np.where(is_real & is_real[:, None], hessians, 0)
+        return Reply(values, None, sign * self._slopes(points), hessians)
+
+    def allowed(self, free: Floats) -> Floats:
+        """The points that are evaluated when these are asked for."""
+        return free if self._is_plain or not len(free) else self._nearest(free)[0]
+
+    def stationary_kind(self, free: Floats, extent: Floats) -> str:
+        assert self._formula is not None
+        return stationary_kind(self._formula, *self._with_reaches(free, 2 * extent))
+
+    def has_kink(self, free: Floats, near: Floats, far: Floats) -> bool:
+        assert self._formula is not None
+        return has_kink(self._formula, *self._with_reaches(free, near, far))
 
     @property
     def has_derivatives(self) -> bool:
@@ -63,7 +101,8 @@ class Objective:
         if self._derivatives is None or not 0 < self.formula_size <= _MOST_ENCLOSED:
             return None
         problem = self.problem
-        fixed = [low if low == high else None for _, low, high in problem.box.bounds]
+        ends = zip(problem.box.low.tolist(), problem.box.high.tolist(), strict=True)
+        fixed = [low if low == high else None for low, high in ends]
         constraints = [each for each in self._constraint_derivatives if each is not None]
         try:
             return IntervalSystem(
@@ -81,16 +120,20 @@ class Objective:
         formula, point = self.problem.formula, self.problem.box.with_fixed(free[None])
         return formula is not None and formula.underflows(point)
 
-    def is_level_at(self, free: Floats, equation: int) -> bool:
+    def is_level_at(self, free: Floats, equation: int, along: Ints | None = None) -> bool:
         """Whether the formula shows that this residual has no slope at all."""
         if self._derivatives is None:
             return False
-        slopes, point = self._derivatives.first_program, self.problem.box.with_fixed(free[None])
-        return not (slopes.table(point)[0, equation].any() or slopes.underflows(point))
+        point = self.problem.box.with_fixed(free[None])
+        slopes = self._derivatives.first(point)[
+            0, equation, slice(None) if along is None else along
+        ]
+        return not (slopes.any() or self._derivatives.first_program.underflows(point))
 
     def excesses(self, free: Floats) -> Floats:
         """(S, C) at points in the user's units. These cost no evaluations."""
-        return self.problem.excesses(self.problem.box.with_fixed(free))
+        box = self.problem.box
+        return self.problem.excesses(box.with_fixed(free if box.is_plain else box.allowed(free)))
 
     def excess_derivatives(self, free: Floats, order: int) -> Floats | None:
         """(C, D) or (C, D, D) at one point, if all the constraints are formulas."""
@@ -107,28 +150,79 @@ class Objective:
             return None
         return Derivatives(function, len(box.names), box.free.tolist())
 
-    def _evaluate(self, points: Floats) -> tuple[Floats, Floats]:
-        """The values, and the function's own results."""
-        if not self.problem.constraints:
-            results = self.problem.function(points)
+    def _with_reaches(self, free: Floats, *reaches: Floats) -> list[Floats]:
+        box = self.problem.box
+        whole = np.zeros((len(reaches), len(box.names)))
+        whole[:, box.free] = reaches
+        return [box.with_fixed(free[None])[0], *whole]
+
+    def _slopes(self, points: Floats) -> Floats:
+        assert self._derivatives is not None
+        slopes, box = self._derivatives.first(points), self.problem.box
+        if box.is_integer.any():
+            slopes = np.where(box.is_integer, 0, slopes)
+        if self.manifold is not None and self.problem.seeks_roots:  # Those along the manifold.
+            free = points[:, box.free]
+            units = self.manifold.units(free)[:, None] * ~box.is_integer
+            normals = self.manifold.jacobians(free, self.manifold.residuals(free))
+            slopes = slopes - (slopes * units) @ np.linalg.pinv(normals * units) @ normals
+        return slopes
+
+    def _nearest(self, free: Floats) -> tuple[Floats, Floats | None]:
+        """Allowed points, and by how much each breaks the equalities if none was reached."""
+        box = self.problem.box
+        if self.manifold is None:
+            return box.allowed(free), None
+        reached, breaches = self.manifold.reach(box.allowed(free), ~box.is_integer)
+        return box.wrapped(reached), breaches
+
+    def _evaluate_nearest(self, asked: Floats) -> tuple[Floats, Floats, Floats]:
+        """Off the equalities, a value also rises with the distance, so minima stay isolated."""
+        box, (free, breaches) = self.problem.box, self._nearest(asked)
+        seen = np.vstack([free, self.farthest]) if self.calls else free
+        self.farthest = np.array([seen.min(axis=0), seen.max(axis=0)])
+        points = box.with_fixed(free)
+        values, results = self._evaluate(points, breaches)
+        if breaches is not None:
+            is_usable = np.abs(values) < UNUSABLE
+            if not self._stiffness and is_usable.any():
+                typical = np.median(values[is_usable])
+                self._stiffness = 10 * float(np.median(np.abs(values[is_usable] - typical)))
+            gaps = np.abs(box.free_to_unit(free) - box.free_to_unit(box.allowed(asked)))
+            gaps = np.where(box.is_periodic, np.minimum(gaps, 1 - gaps), gaps)
+            distances = np.square(np.where(gaps > _ON_THE_MANIFOLD, gaps, 0)).sum(axis=1)
+            values = np.where(is_usable, values + self._stiffness * distances, values)
+        return points, values, results
+
+    def _evaluate(self, points: Floats, breach: Floats | None = None) -> tuple[Floats, Floats]:
+        """The values, and the function's own results or its gradient."""
+        if not self.problem.constraints and breach is None:
+            results = self._results(points)
             return self._values(points, results), results
-        breach = np.maximum(self.problem.excesses(points), 0).sum(axis=1)
+        excess = np.maximum(self.problem.excesses(points), 0).sum(axis=1)
+        breach = excess if breach is None else breach + excess
         allowed = breach == 0
         values = np.empty(len(points))
         # The logarithm of a float lies within 750 of zero.
         values[~allowed] = UNUSABLE * (2 + np.log(breach[~allowed]) / 750)
         if not allowed.any():
             return values, np.full((len(points), self._equations), np.nan)
-        some = self.problem.function(points[allowed])
+        some = self._results(points[allowed])
         values[allowed] = self._values(points[allowed], some)
         results = np.full((len(points), *some.shape[1:]), np.nan)
         results[allowed] = some
         return values, results
 
+    def _results(self, points: Floats) -> Floats:
+        results = self.problem.function(points)
+        if self._formula is None or self.problem.goal != "stationary":
+            return results
+        return np.where(np.isfinite(results)[:, None], self._formula.first(points)[:, 0], np.nan)
+
     def _values(self, points: Floats, results: Floats) -> Floats:
         self.calls += len(results)
         values: Floats
-        if self.problem.goal == "roots":
+        if self.problem.seeks_roots:
             residuals = results.reshape(len(results), -1)
             self._equations = residuals.shape[1]
             if len(self.nonzero_at) < self._equations:

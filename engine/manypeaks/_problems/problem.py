@@ -12,7 +12,7 @@ from manypeaks._errors import InputError
 from manypeaks._formula import Program
 from manypeaks._problems.box import Box
 
-Goal = Literal["min", "max", "roots"]
+Goal = Literal["min", "max", "roots", "stationary"]
 
 BatchFunction = Callable[[Floats], Floats]
 """Takes (S, variables) in users' units; returns (S,), or (S, E) for E equations or inequalities."""
@@ -32,10 +32,22 @@ class Problem:
     """Whether the function is too slow to be called just to draw it."""
     formula: Program | None = None
     """What `function` computes, if it was typed as text. Derivatives come from it."""
+    equalities: tuple[BatchFunction, ...] = ()
+    """A point is allowed where every result is zero. They cost no evaluations either."""
 
     def __post_init__(self) -> None:
         if self.goal not in get_args(Goal):
-            raise InputError(f"The goal must be min, max or roots, not {self.goal!r}.")
+            raise InputError(f"The goal must be min, max, roots or stationary, not {self.goal!r}.")
+        if self.goal == "stationary" and (self.equalities or self.box.is_integer.any()):
+            raise InputError(
+                "Stationary points need every variable to move freely: with no integer, and no "
+                "equality constraint. Seek the minima and the maxima, global and local, instead."
+            )
+
+    @property
+    def seeks_roots(self) -> bool:
+        """Of the function, or of its gradient."""
+        return self.goal in ("roots", "stationary")
 
     def heights(self, points: Floats) -> Floats:
         """The value to draw at each point, in users' units; no run counts these evaluations."""
@@ -48,9 +60,9 @@ class Problem:
         return np.asarray(np.hypot.reduce(np.abs(results.reshape(len(results), -1)), axis=1))
 
     def shown(self, values: Floats) -> Floats:
-        """Values that a method was told, as heights; NaN where they are unusable."""
+        """A method's values as heights, or sizes of the gradient; NaN where they are unusable."""
         values = np.where(values < UNUSABLE, values, np.nan)
-        if self.goal == "roots":
+        if self.seeks_roots:
             return np.sqrt(values)
         return -values if self.goal == "max" else values
 
@@ -59,6 +71,10 @@ class Problem:
         columns = [rule(points).reshape(len(points), -1) for rule in self.constraints]
         excesses = np.concatenate([np.empty((len(points), 0)), *columns], axis=1)
         return np.asarray(np.fmin(excesses, np.inf))  # An undefined inequality does not hold.
+
+    def equality_residuals(self, points: Floats) -> Floats:
+        """(S, equalities)."""
+        return np.hstack([each(points).reshape(len(points), -1) for each in self.equalities])
 
 
 def undefined(points: Floats) -> Floats:

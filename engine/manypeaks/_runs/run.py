@@ -86,21 +86,25 @@ class Run:
             box.high[box.free],
             objective.excesses if is_constrained else None,
             objective.excess_derivatives,
+            None if box.is_plain else box,
+            objective.allowed,
         )
         self._task = Task(
-            box.spans,
+            box.lengths,
             self.budget,
             self._scale.tolerance if plan.tol is None else plan.tol,
             np.random.default_rng(rng),
-            plan.keep == "all" and problem.goal != "roots",
+            plan.keep == "all" and not problem.seeks_roots,
             spent=spent,
             on_event=self._record if watched else None,
             checked=Checked() if plan.clean_up else None,
             domain=domain,
-            seeks_roots=problem.goal == "roots",
-            has_derivatives=objective.has_derivatives,
+            seeks_roots=problem.seeks_roots,
+            has_derivatives=objective.has_derivatives and not problem.equalities,
+            is_cheap=objective.has_derivatives,
+            is_restricted=objective.is_restricted,
         )
-        if is_constrained:
+        if is_constrained and not objective.is_restricted:
             self._task.region = ConstrainedRegion(
                 box.dimension, lambda unit: problem.excesses(box.to_user(unit))
             )
@@ -147,12 +151,17 @@ class Run:
 
     @property
     def proved(self) -> bool:
+        return self._is_closed and not self.problem.box.is_open.any()
+
+    @property
+    def _is_closed(self) -> bool:
+        """Whether it is proved as far out as the search goes."""
         return bool(self._final and self._final.verdict and self._final.verdict.is_proved)
 
     @property
     def can_extend(self) -> bool:
         """Whether there would be more to do with a larger budget."""
-        if self.proved and self._method.follows_proof:
+        if self._is_closed and self._method.follows_proof:
             return False
         return not self._search.ended or self._checks is not None
 

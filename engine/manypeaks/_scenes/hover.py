@@ -7,13 +7,13 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._methods import GroupState
-from manypeaks._scenes.landscape import height_name
+from manypeaks._scenes.landscape import height_name, searched_name
 from manypeaks._scenes.scales import number_text
 from manypeaks._scenes.scene import Scene
-from manypeaks._scenes.shapes import Role, Shape
+from manypeaks._scenes.shapes import LEADING, Role, Shape
 
 _REACH = 9.0
-_OPTIMA = (Role.GLOBAL, Role.ROOT, Role.LOCAL)
+_OPTIMA = (*LEADING, Role.LOCAL)
 _MEMBERS = (Role.LEADER, Role.SEED, Role.GHOST, Role.POPULATION, Role.CHOSEN)
 _OTHERS = (Role.KNOWN, Role.MARK, Role.EVALUATED, Role.FAILED)
 _LINES = (Role.GLOBAL_LINE, Role.ROOT_LINE, Role.LOCAL_LINE, Role.NICHE, Role.ELLIPSE)
@@ -85,13 +85,13 @@ def describe(found: Hit, scene: Scene) -> list[str]:
         lines = _group(state, scene)
     if shape.heights is not None:
         value = number_text(shape.heights[point], 7)
-        lines.append(f"{height_name(scene.problem)} of this point: {value}")
+        lines.append(f"{searched_name(scene.problem)} of this point: {value}")
     return lines
 
 
 def _optimum(row: int, scene: Scene) -> list[str]:
     optima, names = scene.optima, scene.problem.box.names
-    kind = "Root" if optima.kinds[row] == "root" else f"{optima.kinds[row].capitalize()} optimum"
+    kind = optima.kinds[row].capitalize() + " optimum" * (optima.kinds[row] in ("global", "local"))
     lines = [f"{kind}, rank {row + 1:,}"]
     lines.append(f"{height_name(scene.problem)}: {number_text(optima.values[row], 10)}")
     pairs = zip(names[:_MOST_NAMED], optima.points[row], strict=False)
@@ -104,7 +104,7 @@ def _group(state: GroupState, scene: Scene) -> list[str]:
     lines = [state.name[:1].upper() + state.name[1:]]
     if state.best is not None:
         best = scene.problem.shown(np.array([state.best]))[0]
-        lines.append(f"best {height_name(scene.problem)}: {number_text(best, 7)}")
+        lines.append(f"best {searched_name(scene.problem)}: {number_text(best, 7)}")
     for name, length in (("step size", state.step), ("radius", state.radius)):
         if length is not None:
             lines.append(f"{name}: {number_text(100 * length, 3)}% of the range")

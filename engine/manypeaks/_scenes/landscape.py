@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from manypeaks._scenes.scales import (
 from manypeaks._scenes.shapes import ColourBar, Extent, Role, Shape, present, strokes
 
 _MOST_VERTICES = 90_000
+_MOST_CURVES = 8
 _TALL = (-1.0, 2.0)
 
 
@@ -37,6 +39,11 @@ class Landscape:
 
 def height_name(problem: Problem) -> str:
     return "residual" if problem.goal == "roots" else "value"
+
+
+def searched_name(problem: Problem) -> str:
+    """Of what the search makes small."""
+    return "gradient" if problem.goal == "stationary" else height_name(problem)
 
 
 def landscape_of(
@@ -67,7 +74,23 @@ def landscape_of(
                 lambda points: problem.excesses(points).max(axis=1), len(heights), abandoned
             )
             shapes.append(_where_positive(Role.EXCLUDED, excess, request.extent))
+        if problem.equalities and heights.ndim == 2:
+            shapes.append(_equality_curves(request, len(heights), abandoned))
         return Landscape(request, scale.position(heights), scale, present(shapes), bar, remark)
+
+
+def _equality_curves(request: LandscapeRequest, size: int, abandoned: Callable[[], bool]) -> Shape:
+    residuals = request.problem.equality_residuals
+    count = residuals(request.problem.box.low[None]).size
+    curves = []
+    for column in range(min(count, _MOST_CURVES)):
+        values = request.sample(partial(_column_of, residuals, column), size, abandoned)
+        curves.append(Tracer(np.clip(values, -1e150, 1e150), request.extent).lines(0.0))
+    return Shape(Role.EQUALITY, np.concatenate(curves))
+
+
+def _column_of(function: Callable[[Floats], Floats], column: int, points: Floats) -> Floats:
+    return function(points)[:, column]
 
 
 def _off_the_plain(known: Floats, problem: Problem) -> Floats:

@@ -102,7 +102,7 @@ def _curve_height(places: Floats, landscape: Landscape) -> Floats:
 def _on_curve(shape: Shape, landscape: Landscape) -> Shape:
     places = shape.points[:, 0]
     up = _curve_height(places, landscape)
-    if shape.heights is not None and landscape.request.problem.goal != "roots":
+    if shape.heights is not None and not landscape.request.problem.seeks_roots:
         exact = np.clip(landscape.scale.position(shape.heights), -0.03, 1.03)
         up = np.where(np.isnan(exact), up, exact)
     return shape.at(np.column_stack([places, up]))
@@ -129,8 +129,9 @@ def _caption(scene: Scene, cut: Cut, landscape: Landscape | None) -> str:
     elif cut.others:
         box = scene.problem.box
         anchor = box.to_user(np.array([cut.anchor]))[0, box.free]
+        slack = np.where(box.is_warped, np.abs(anchor), box.spans) / 2000 * ~box.is_integer
         fixed = [
-            f"{box.free_names[axis]} = {number_text(rounded(anchor[axis], box.spans[axis] / 2000))}"
+            f"{box.free_names[axis]} = {number_text(rounded(anchor[axis], slack[axis]))}"
             for axis in cut.others[:_MOST_NAMED]
         ] + ["…"] * (len(cut.others) > _MOST_NAMED)
         parts.append(f"Only a slice, through {cut.through}; points are projected onto it.")

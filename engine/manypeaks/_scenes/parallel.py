@@ -17,7 +17,7 @@ def parallel_chart(scene: Scene) -> Chart:
     optima, box, count = scene.optima, scene.problem.box, len(scene.optima)
     if not count:
         return Chart(excuse="Each optimum will be a line here, across one axis for each variable.")
-    names, ranges = list(box.free_names), [box.bounds[free][1:] for free in box.free]
+    names, ranges = list(box.free_names), [(box.low[free], box.high[free]) for free in box.free]
     low, high = float(optima.values.min()), float(optima.values.max())
     with_values = scene.leading < count and high > low  # Global optima differ only by rounding.
     if with_values:
@@ -41,7 +41,8 @@ def parallel_chart(scene: Scene) -> Chart:
     local = _spread(np.arange(scene.leading, count), most)
     rules = np.stack([np.column_stack([columns, np.full(len(names), y)]) for y in (0, 1)], axis=1)
     uprights = replace(strokes(Role.RULE, rules), faint=len(names) > 20)
-    figures = [lines(Role.LOCAL_LINE, local), lines(best, leading), uprights]
+    name = "Stationary point" * (scene.problem.goal == "stationary")
+    figures = [lines(Role.LOCAL_LINE, local), replace(lines(best, leading), name=name), uprights]
     figures.append(lines(Role.SELECTED_LINE, _spread(scene.selected, most)))
     labels = [
         Label(number_text(bound, 4 if ends[1] - ends[0] > abs(bound) / 50 else 12), (x, y), (0, up))

@@ -4,7 +4,7 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._runs import Progress
-from manypeaks._scenes.landscape import height_name
+from manypeaks._scenes.landscape import searched_name
 from manypeaks._scenes.scales import Axis, Scale, number_text
 from manypeaks._scenes.scene import Scene
 from manypeaks._scenes.shapes import Chart, Extent, Label, Role, Shape, present, strokes
@@ -19,11 +19,11 @@ def progress_chart(scene: Scene, progress: Progress | None) -> Chart:
     end = max(float(progress.evaluations[-1]), 1.0)
     now = scene.snapshot.evaluations if scene.snapshot else end
     shown = max(int(np.searchsorted(progress.evaluations, now, side="right")) - 1, 0)
-    found = "Roots found" if scene.problem.goal == "roots" else "Optima found"
+    found = {"roots": "Roots", "stationary": "Points"}.get(scene.problem.goal, "Optima") + " found"
     series = (progress.optima, progress.best, progress.niches)
     axes = (
         _counting(found, progress.optima),
-        Axis(f"Best {height_name(scene.problem)}", _converging(progress.best)),
+        Axis(f"Best {searched_name(scene.problem)}", _converging(progress.best)),
         _counting("Niches searching", progress.niches),
     )
     figures, labels, panels = [], [], []

@@ -54,8 +54,8 @@ class Scene:
         return self.axes[:count] if self.dimension > count else tuple(range(self.dimension))
 
     def axis(self, free: int) -> Axis:
-        name, low, high = self.problem.box.bounds[self.problem.box.free[free]]
-        return Axis(name, Scale(low, high))
+        box = self.problem.box
+        return Axis(box.free_names[free], Scale(*box.axes[free]), whole=bool(box.is_integer[free]))
 
     def cut(self, before: Cut | None = None) -> Cut:
         """The cut to show. It stays where it was while that is as good a place as any."""
@@ -70,12 +70,12 @@ class Scene:
         return Cut(axes, tuple(candidates[0].tolist()), through)
 
     def _anchors(self) -> tuple[str, Floats]:
-        noun = "root" if self.problem.goal == "roots" else "optimum"
+        noun = {"roots": "root", "stationary": "point"}.get(self.problem.goal, "optimum")
         to_unit, points = self.problem.box.to_unit, self.optima.points
         if len(self.selected):
             return f"the selected {noun}", to_unit(points[self.selected[:1]])
         if len(points):
-            best = "a root" if noun == "root" else "the best optimum"
+            best = "a root" if noun == "root" else f"the best {noun}"
             return best, to_unit(points[: min(max(self.leading, 1), 1000)])
         for each in (self.picture.leaders, self.picture.population):
             if each is not None and len(each.values):

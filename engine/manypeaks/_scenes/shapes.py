@@ -17,6 +17,10 @@ class Role(Enum):
     GLOBAL = "Global optima"
     ROOT = "Roots"
     LOCAL = "Local optima"
+    MINIMUM = "Minima"
+    MAXIMUM = "Maxima"
+    SADDLE = "Saddles"
+    DEGENERATE = "Degenerate points"
     SELECTED = "Selected"
     KNOWN = "Known optima"
     GLOBAL_LINE = "Global optimum"
@@ -39,6 +43,7 @@ class Role(Enum):
     MARK = "Marks"
     EVALUATED = "Evaluated"
     FAILED = "Failed"
+    EQUALITY = "Equality"
     EXCLUDED = "Excluded"
     UNDEFINED = "Undefined"
     CURVE = "Function"
@@ -50,6 +55,15 @@ class Role(Enum):
     GRID = "Grid"
     WALL = "Wall"
 
+
+STATIONARY = {
+    "minimum": Role.MINIMUM,
+    "maximum": Role.MAXIMUM,
+    "saddle": Role.SADDLE,
+    "degenerate": Role.DEGENERATE,
+}
+LEADING = (Role.GLOBAL, Role.ROOT, *STATIONARY.values())
+"""The rows that the user asked for above all."""
 
 UNLISTED = frozenset({Role.SERIES, Role.CURSOR, Role.RULE, Role.GRID, Role.WALL})
 """Parts of a chart's frame, which the legend neither names nor switches."""

@@ -11,7 +11,7 @@ from manypeaks._arrays import Floats
 from manypeaks._scenes.ellipses import facing_rings, outlines, spreads
 from manypeaks._scenes.scales import Axis, Tick
 from manypeaks._scenes.scene import Scene
-from manypeaks._scenes.shapes import Chart, Label, Role, Shape, present, strokes
+from manypeaks._scenes.shapes import LEADING, Chart, Label, Role, Shape, present, strokes
 from manypeaks._scenes.symbols import symbol_shapes
 
 _DIAGONAL = math.sqrt(2)
@@ -125,7 +125,7 @@ def space_chart(scene: Scene, camera: Camera, ticks_of: Ticker) -> Chart:
     figures = []
     symbols = symbol_shapes(scene, axes)
     for shape in symbols:
-        if shape.role in (Role.GLOBAL, Role.ROOT, Role.SELECTED) and len(shape.points) <= 40:
+        if shape.role in (*LEADING, Role.SELECTED) and len(shape.points) <= 40:
             stems = np.stack([shape.points, shape.points * [1, 1, 0]], axis=1)
             stem = strokes(Role.RULE, camera.project(stems))
             figures.append(replace(stem, name=shape.layer, faint=True))

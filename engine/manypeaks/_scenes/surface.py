@@ -10,11 +10,11 @@ from manypeaks._arrays import Bools, Floats
 from manypeaks._scenes.cut import lattice
 from manypeaks._scenes.landscape import Landscape, height_name
 from manypeaks._scenes.scales import Axis
-from manypeaks._scenes.shapes import WHOLE, Chart, Extent, Role, Shape, present
+from manypeaks._scenes.shapes import LEADING, WHOLE, Chart, Extent, Role, Shape, present
 from manypeaks._scenes.solids import Camera, Ticker, room
 
 _MESH_SIZE = 129
-_ALWAYS_SEEN = (Role.GLOBAL, Role.ROOT, Role.SELECTED)
+_ALWAYS_SEEN = (*LEADING, Role.SELECTED)
 _LINES = (Role.NICHE, Role.ELLIPSE, Role.TERRITORY, Role.GHOST_TERRITORY, Role.MARGIN)
 _SIGHT_STEPS = np.linspace(0.04, 1, 14) ** 1.5
 

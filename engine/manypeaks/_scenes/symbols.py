@@ -5,7 +5,7 @@ import numpy as np
 from manypeaks._arrays import Floats, Ints
 from manypeaks._methods import Points
 from manypeaks._scenes.scene import Scene
-from manypeaks._scenes.shapes import Role, Shape, present
+from manypeaks._scenes.shapes import STATIONARY, Role, Shape, present
 
 _MOST_EVALUATED = 3000
 
@@ -13,11 +13,9 @@ _MOST_EVALUATED = 3000
 def symbol_shapes(scene: Scene, axes: tuple[int, ...]) -> tuple[Shape, ...]:
     """In the order of painting, with one coordinate of the unit cube for each axis."""
     problem, picture, optima = scene.problem, scene.picture, scene.optima
-    columns = problem.box.free[list(axes)]
-    low, spans = problem.box.low[columns], problem.box.spans[list(axes)]
 
     def unit(points: Floats) -> Floats:
-        return np.asarray((points[:, columns] - low) / spans)
+        return problem.box.to_unit(points)[:, axes]
 
     def grouped(role: Role, points: Points | None) -> list[Shape]:
         if points is None:
@@ -49,6 +47,10 @@ def symbol_shapes(scene: Scene, axes: tuple[int, ...]) -> tuple[Shape, ...]:
         shapes.append(Shape(Role.KNOWN, unit(scene.known)))
     elif picture.missed is not None:
         shapes.append(Shape(Role.KNOWN, picture.missed[:, axes], name="Missed optima"))
-    best = Role.ROOT if problem.goal == "roots" else Role.GLOBAL
-    shapes += [found(best, np.arange(scene.leading)), found(Role.SELECTED, scene.selected)]
-    return present(shapes)
+    if problem.goal == "stationary":
+        kinds = np.array(optima.kinds, str)
+        shapes += [found(role, np.flatnonzero(kinds == kind)) for kind, role in STATIONARY.items()]
+    else:
+        best = Role.ROOT if problem.goal == "roots" else Role.GLOBAL
+        shapes.append(found(best, np.arange(scene.leading)))
+    return present([*shapes, found(Role.SELECTED, scene.selected)])

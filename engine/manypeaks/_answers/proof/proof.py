@@ -50,7 +50,7 @@ class Proof:
     def __init__(self, objective: Objective, domain: Domain, tol: float) -> None:
         """`tol` is how far above the least value a minimum is wanted, and may be infinite."""
         self._objective, self._domain, self._tol = objective, domain, tol
-        self._seeks_roots = objective.problem.goal == "roots"
+        self._seeks_roots = objective.problem.seeks_roots
         dimension = domain.dimension
         per_term = 25 + 4 * dimension
         if not self._seeks_roots and dimension <= MOST_FOR_HESSIANS:

@@ -1,5 +1,6 @@
 """A function and its constraints as one graph, with enclosures of them and their derivatives."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -26,7 +27,7 @@ class IntervalSystem:
         self._graph = graph = Graph(fixed.count(None))
         free = iter(graph.variables)
         self._variables = [next(free) if each is None else self._fixed(each) for each in fixed]
-        self.equations = len(function.program.outputs)
+        self.equations = len(function.program.outputs) * math.prod(function.program.axes)
         """The first outputs are the function's, and the rest are the constraints' excesses."""
         self.values = Enclosure(graph, self._forms([each.program for each in self._parts]))
         if not graph.partial <= self.values.needed:  # As in log(x) - log(x), which hides a domain.

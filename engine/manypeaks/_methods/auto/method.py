@@ -7,6 +7,7 @@ import numpy as np
 from manypeaks._ask_tell import StepsOrQueries
 from manypeaks._methods.auto.basin_hopping import WALK
 from manypeaks._methods.auto.clouds import CLOUD, clouds
+from manypeaks._methods.auto.lattice import STRIDES, Enumeration, Strides, can_try_all
 from manypeaks._methods.auto.multistart import NEWTON, Multistart
 from manypeaks._methods.auto.recombine import RECOMBINATION, recombine
 from manypeaks._methods.auto.scheduler import ScheduledSearch, Scheduler
@@ -53,6 +54,8 @@ problems to the cheap searches, and hard ones waiting."""
 _ROOT_SHARE = 20
 """For equations, Levenberg-Marquardt gets so many times what all the others get. Less helps
 where residuals have no useful slope, and slows the rest."""
+_STRIDES_SHARE = 5
+"""Likewise where all the variables are integers, and the others see only a staircase."""
 _MOST_FOR_HESSIANS = 20
 """With more variables a formula's Hessian takes longer than it saves."""
 _ZOOM_PATIENCE = 0.5
@@ -81,9 +84,17 @@ class Auto(Method[AutoSettings]):
         self._zoom: Zoom | None = None
         domain = task.domain
         is_affordable = task.has_derivatives and task.dimension <= _MOST_FOR_HESSIANS
-        if domain is not None and settings.newton and (task.seeks_roots or is_affordable):
+        self._enumeration: Enumeration | None = None
+        self._strides: Strides | None = None
+        if domain is not None and domain.is_integer.all():
+            if can_try_all(task, self.least_evaluations):
+                self._enumeration = Enumeration(self._state, domain)
+            else:
+                self._strides = Strides(self._state, domain)
+        elif domain is not None and settings.newton and (task.seeks_roots or is_affordable):
             self._multistart = Multistart(self._state, domain)
-        if domain is not None and settings.zoom and task.checked and not task.seeks_roots:
+        can_zoom = task.checked and not (task.seeks_roots or task.is_restricted)
+        if domain is not None and settings.zoom and can_zoom:
             closer = replace(settings, patience=settings.patience * _ZOOM_PATIENCE)
             self._zoom = Zoom(self._state, domain, lambda task: Auto(task, closer))
         self._candidates: tuple[object, Candidates] | None = None
@@ -94,12 +105,21 @@ class Auto(Method[AutoSettings]):
         return min(150_000 * dimension, 1_000_000)
 
     def search(self) -> StepsOrQueries[str]:
+        if self._enumeration is not None:
+            return (yield from self._try_all(self._enumeration))
         scheduler = Scheduler(self._searches(), self._state.finds)
         while True:
             reply = yield scheduler.ask(self.task.effort.spent)
             self._state.active.forget_ended()
             scheduler.tell(reply, self.task.effort.spent)
             self.generation += 1
+
+    def _try_all(self, enumeration: Enumeration) -> StepsOrQueries[str]:
+        for query in enumeration.batches():
+            enumeration.tell(query, (yield query).values)
+            self.generation += 1
+        self.has_tried_all = True
+        return f"All {enumeration.tried:,} combinations of whole numbers were tried."
 
     def _searches(self) -> list[ScheduledSearch]:
         """The cheap searches open first. Breadth counts for more when local optima are wanted."""
@@ -125,6 +145,9 @@ class Auto(Method[AutoSettings]):
                 share = _ROOT_SHARE * sum(search.share for search in searches)
             delay = 0 if self.task.seeks_roots else _DELAYS[NEWTON] * wait
             searches.insert(0, ScheduledSearch(NEWTON, self._multistart.steps(), share, delay))
+        if self._strides is not None:
+            share = _STRIDES_SHARE * sum(search.share for search in searches)
+            searches.insert(0, ScheduledSearch(STRIDES, self._strides.steps(), share, 0))
         if (zoom := self._zoom) is not None:
             delay = _DELAYS[ZOOM] * wait
             searches.append(
@@ -169,7 +192,7 @@ class Auto(Method[AutoSettings]):
         return 2 if checked.least_hits == 1 else 1
 
     def candidates(self) -> Candidates:
-        archive, multistart = self._state.archive, self._multistart
+        archive, multistart = self._state.archive, self._multistart or self._strides
         closer = (
             [(window, each.candidates()) for window, each in self._zoom.searches]
             if self._zoom
@@ -178,6 +201,7 @@ class Auto(Method[AutoSettings]):
         version = (
             archive.changes,
             multistart and multistart.changes,
+            self._enumeration and self._enumeration.tried,
             [id(each) for _, each in closer],
         )
         if self._candidates is None or self._candidates[0] != version:
@@ -186,13 +210,18 @@ class Auto(Method[AutoSettings]):
 
     def _gathered(self, closer: list[tuple[Window, Candidates]]) -> Candidates:
         archive, multistart, domain = self._state.archive, self._multistart, self.task.domain
-        if domain is None or not (multistart or closer):
+        if self._enumeration is not None:
+            return self._enumeration.candidates()
+        if domain is None or not (multistart or closer or self._strides):
             return Candidates(archive.points.copy(), archive.values.copy(), archive.hits.copy())
         parts = [(domain.from_unit(archive.points), archive.values, archive.hits)]
         for window, found in closer:
             assert found.hits is not None
             kept = ~window.are_cut_off(found.points)
             parts.append((window.to_user(found.points[kept]), found.values[kept], found.hits[kept]))
+        if self._strides is not None and self._strides.ends:
+            points, values, hits = map(np.array, zip(*self._strides.ends.values(), strict=True))
+            parts.append((points, values, hits))
         if multistart is not None:
             parts.append((multistart.points, multistart.values, multistart.hits))
         points, values, hits = (np.concatenate(column) for column in zip(*parts, strict=True))

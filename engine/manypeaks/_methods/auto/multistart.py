@@ -70,7 +70,7 @@ class Multistart:
         shrinkage[(kinds != _NEAR_ZERO) & (kinds != _NEAR_AXES)] = 1
         zero = domain.clip(np.zeros(domain.dimension))
         points = zero + (domain.from_unit(self._state.random_points(count)) - zero) * shrinkage
-        lengths = domain.spans / 2 * shrinkage
+        lengths = domain.lengths(points) / 2 * shrinkage
         avoided = np.full((count, DEFLATED, domain.dimension), np.inf)
         if (boxes := self._state.task.open_boxes) is not None:
             rows = np.flatnonzero((kinds == _ANYWHERE) & (rng.random(count) < _IN_OPEN_BOXES))
@@ -120,12 +120,13 @@ class Multistart:
     def _record(self, ends: Ends) -> None:
         if not len(ends.values):
             return
-        task, spans = self._state.task, self._domain.spans
+        task, scaled = self._state.task, self._domain.scaled
+        ends = ends._replace(points=self._domain.allowed(ends.points))
         confirmed = len(task.checked.optima) if task.checked else len(self.values)
         most = _LEAST_KEPT + _KEPT_PER_OPTIMUM * confirmed + task.effort.spent // _SPENT_PER_KEPT
         is_known = np.zeros(len(ends.values), np.bool_)
         if len(self.values):
-            near = self._index.nearest(ends.points / spans)[0]
+            near = self._index.nearest(scaled(ends.points))[0]
             is_known[:] = (np.abs(self.points[near] - ends.points) <= ends.errors).all(axis=1)
             np.add.at(self.hits, near[is_known], 1)
         for point, value, errors, is_singular in zip(
@@ -141,7 +142,7 @@ class Multistart:
                 or not (is_singular or task.seeks_roots)
             ):
                 self._kept[int(is_singular)] += 1
-                self._index.append(point / spans)
+                self._index.append(scaled(point))
                 self.points, self.values = (
                     np.vstack([self.points, point]),
                     np.append(self.values, value),
