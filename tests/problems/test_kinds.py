@@ -134,6 +134,9 @@ OWN = [
     case("straight", "x^2 + y^2", box(2), [(0.5, 0.5)], where=["x + y = 1"]),
     case("circle", "x", box(2), [(-1, 0)], where=["x^2 + y^2 = 1"], keep="all"),
     case("branches", "x^2 + y^2", box(5), [(1, 1), (-1, -1)], where=["x*y = 1"]),
+    case(
+        "ends", "x*(x - 1.2)", box(2), [(0.6, 1 / 0.6), (-0.5, -2)], where=["x*y = 1"], keep="all"
+    ),
     case("crossing", "x^2 + y", box(1), [(0, -1)], where=["x*y = 0"], keep="all"),
     case(
         "sphere",

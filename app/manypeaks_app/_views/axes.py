@@ -11,6 +11,8 @@ from manypeaks._scenes import Axis, Tick, number_texts, rounded
 from manypeaks_app._theme import Theme
 from manypeaks_app._views.lettering import shortened
 
+_FEWEST_DECADES = 3
+
 
 @cache
 def _tick_chooser() -> pg.AxisItem:
@@ -31,7 +33,10 @@ def ticks_of(axis: Axis, start: float = 0.0, end: float = 1.0, most: int = 7) ->
         return inside[:: -(-len(inside) // most) or 1]
     low, high = scale.value(np.array([start, end])).tolist()
     if scale.knee is not None:
-        values = scale.round_values(max(start, 0.0), min(end, 1.0), most - 1)
+        values = scale.powers_of_ten(start, end, most) if axis.by_decades else np.empty(0)
+        if len(values) < _FEWEST_DECADES:
+            values = scale.round_values(max(start, 0.0), min(end, 1.0), most - 1)
+        values = np.unique(np.rint(values)) if axis.whole else values
     elif high - low > 1e-290:
         step = _step(low, high, most)
         step = max(step, 1.0) if axis.whole else step
@@ -39,7 +44,9 @@ def ticks_of(axis: Axis, start: float = 0.0, end: float = 1.0, most: int = 7) ->
         values = np.array([rounded(each * step, step * 1e-3) for each in multiples])
     else:
         return []
-    texts = [f"{value:,.0f}" for value in values] if axis.whole else number_texts(values)
+    texts = number_texts(values)
+    if axis.whole and scale.knee is None:
+        texts = tuple(f"{value + 0.0:,.0f}".replace("-", "−") for value in values)
     ticks = zip(scale.position(values).tolist(), texts, strict=True)
     return [tick for tick in ticks if start - 1e-9 <= tick[0] <= end + 1e-9]
 

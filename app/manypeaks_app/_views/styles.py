@@ -48,7 +48,7 @@ def styles(theme: Theme) -> dict[Role, Style]:
         Role.LOCAL: Style(black, 1.1, fill="#ffffff", form="down", radius=6),
         Role.MINIMUM: Style(black, 1.1, fill=theme.gold, form="down", radius=8),
         Role.MAXIMUM: Style(black, 1.1, fill=theme.gold, form="up", radius=8),
-        Role.SADDLE: Style(black, 1.1, fill="#ffffff", form="bow tie", radius=7.5),
+        Role.SADDLE: Style(black, 1.1, fill="#ffffff", form="bow tie", radius=9.5),
         Role.DEGENERATE: Style(black, 1.1, fill="#ffffff", form="pentagon", radius=6.5),
         Role.SELECTED: Style(theme.accent, 2.4, form="sight", radius=12),
         Role.KNOWN: Style(ink, 1.1, 0.85, form="circle", radius=10),

@@ -69,7 +69,8 @@ def _describe(search: Search) -> str:
         limit = f" of at most {latest.budget:,}" if search.active else ""
         parts.append(counted(latest.evaluations, "evaluation") + limit)
         if not math.isnan(latest.best):
-            parts.append(f"best value {latest.best:.6g}")
+            name = "least gradient" if search.recipe.goal == "stationary" else "best value"
+            parts.append(f"{name} {latest.best:.6g}")
     if search.active and search.problem.costly and (seconds := search.seconds_left()):
         certainty = "at most" if search.recipe.plan.budget is None else "about"
         parts.append(f"{certainty} {duration(seconds)} left")

@@ -114,7 +114,7 @@ def _choice(parser: ExpressionReader, where: Token, parts: list[Node]) -> Node:
     if len(parts) % 2 == 0:  # Unlike NaN, a square root has an enclosure.
         one = Number(where.start, where.end, 1.0)
         sign = call("if", call("or", *conditions), one, call("negative", one))
-        result = call("*", result, call("sqrt", sign))
+        result = call("*", result, call("max", one, call("sqrt", sign)))
     return replace(result, start=where.start, end=parser.last.end)
 
 

@@ -114,6 +114,19 @@ class Scale:
             return _rounded_apart(values, 0.45)
         return np.unique(np.sign(values) * 10 ** np.rint(np.log10(sizes + 1e-300)))
 
+    def powers_of_ten(self, start: float, end: float, count: int) -> Floats:
+        """At most so many between two positions, evenly thinned, with zero if that is there."""
+        low, high = self.value(np.array([start, end]))
+        least = math.ceil(math.log10(self.knee or 1) + 0.01)
+        exponents = np.arange(least, 309)
+        for stride in (1, 2, 3, 4, 5, 6, 10, 20, 25, 50, 100):
+            powers = np.array([float(f"1e{each}") for each in exponents[exponents % stride == 0]])
+            values = np.concatenate([-powers[::-1], [0.0], powers])
+            values = values[(low - 1e-9 * abs(low) <= values) & (values <= high + 1e-9 * abs(high))]
+            if len(values) <= count:
+                break
+        return values
+
 
 UNIT = Scale()
 
@@ -126,6 +139,8 @@ class Axis:
     """Ticks to use in place of the scale's."""
     whole: bool = False
     """Whether it counts things."""
+    by_decades: bool = False
+    """Whether a warped scale is best marked at powers of ten."""
     panels: tuple[tuple[float, float, "Axis"], ...] = ()
     """Axes that share this one, each from a start to an end."""
 

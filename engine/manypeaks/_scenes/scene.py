@@ -55,7 +55,8 @@ class Scene:
 
     def axis(self, free: int) -> Axis:
         box = self.problem.box
-        return Axis(box.free_names[free], Scale(*box.axes[free]), whole=bool(box.is_integer[free]))
+        scale, is_whole = Scale(*box.axes[free]), bool(box.is_integer[free])
+        return Axis(box.free_names[free], scale, whole=is_whole, by_decades=True)
 
     def cut(self, before: Cut | None = None) -> Cut:
         """The cut to show. It stays where it was while that is as good a place as any."""

@@ -67,7 +67,10 @@ class SearchState:
 
     def stretched(self, points: Floats) -> Floats:
         """Allowed points, 1% of them on each bound, where an optimum's basin may be thin."""
-        return self.region.pull_in(points * 1.02 - 0.01)
+        points, domain = self.region.pull_in(points * 1.02 - 0.01), self.task.domain
+        if domain is None or not self.task.is_restricted:
+            return points
+        return np.clip(domain.to_unit(domain.allowed(domain.from_unit(points))), 0, 1)
 
     def evaluate(self, name: str, points: Floats) -> Steps[Floats]:
         """One batch, shown as a group of its own."""
