@@ -131,6 +131,13 @@ OWN = [
         ["a + b = 11"],
         "all",
     ),
+    case(
+        "stepped-limit",
+        "n - 1.5x",
+        {"n": whole(0, 40), "x": (0, 99)},
+        [(9, 12)],
+        where=["x^2 <= 16n"],
+    ),
     case("straight", "x^2 + y^2", box(2), [(0.5, 0.5)], where=["x + y = 1"]),
     case("circle", "x", box(2), [(-1, 0)], where=["x^2 + y^2 = 1"], keep="all"),
     case("branches", "x^2 + y^2", box(5), [(1, 1), (-1, -1)], where=["x*y = 1"]),
@@ -263,6 +270,11 @@ def test_the_function_only_sees_points_that_its_kinds_and_constraints_allow():
 def test_scipys_constraints_may_mix_equalities_with_inequalities(rule):
     found = find_optima(lambda x: x @ x, [(-2, 2)] * 2, constraints=rule, maxfev=3000, rng=0)
     assert found.xl == pytest.approx(np.array([[0.25, 0.75]]))
+
+
+def test_a_variable_may_occur_in_the_constraints_alone():
+    found = find_optima("y", [(0, 9), (-9, 9)], constraints="y = (x - 3)^2", maxfev=999, rng=0)
+    assert found.xl == pytest.approx(np.array([[3, 0]]), abs=1e-9)
 
 
 def test_equalities_that_nothing_satisfies_are_said_to_be():

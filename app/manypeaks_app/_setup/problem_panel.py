@@ -6,9 +6,9 @@ from typing import cast
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QWidget
 
-from manypeaks._formula import parse_constraints
+from manypeaks._formula import parse_constraints, with_constrained
 from manypeaks._jobs import Recipe, Source, drawable_problem
-from manypeaks._problems import Goal
+from manypeaks._problems import Goal, Objective
 from manypeaks._runs import Keep, Plan
 from manypeaks_app._setup.bounds import BoundsEditor
 from manypeaks_app._setup.formula_box import FormulaBox
@@ -90,13 +90,15 @@ class ProblemPanel(QWidget):
         if goal == "stationary" and self.page() is not self.formula:
             raise FieldError("Stationary points need a typed formula.", self.goal)
         names = self.page().variables(goal)
+        formula = self.formula.parsed if self.page() is self.formula else None
+        if formula is not None and self.constraints.text().strip():
+            names = with_constrained(formula, names, [self.constraints.text()])
         self.bounds.set_names(names)
         if not names:
             raise FieldError("The formula has no variable, such as x.", self.page())
         with self.constraints.checking() as remarks:
             rules = self.constraints.text()
             if rules.strip():
-                formula = self.formula.parsed if self.page() is self.formula else None
                 remarks += parse_constraints(rules, names, formula).notes
         with blaming(self.tolerance):
             plan = Plan(keep=cast(Keep, self.keep.key()), tol=self.tolerance.number())
@@ -113,7 +115,7 @@ class ProblemPanel(QWidget):
         )
         if rules.strip() or goal == "stationary":
             with blaming(self.goal):
-                drawable_problem(recipe)
+                Objective(drawable_problem(recipe))  # It refuses what does not go together.
         return recipe
 
     def _follow_equation(self) -> None:

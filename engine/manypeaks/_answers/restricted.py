@@ -12,7 +12,7 @@ from manypeaks._answers.optimum import UNBOUNDED, UNCHECKED, Optimum
 from manypeaks._answers.root import check_root
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Queries, Query
-from manypeaks._local import EPSILON, Domain
+from manypeaks._local import EPSILON, ConstrainedRegion, Domain
 from manypeaks._problems import Objective
 
 _ROUNDS = 40
@@ -127,7 +127,7 @@ class Restricted:
 
     def _better_polished_neighbour(self, optimum: Optimum) -> Queries[Floats | None]:
         for point in self._neighbours(optimum.point, self._axis_steps):
-            other = yield from self._polished(point)
+            other = yield from self._polished(self._pulled_in(point))
             if other is None:
                 continue
             margin = optimum.margin + other.margin
@@ -136,6 +136,20 @@ class Restricted:
             if other.value <= optimum.value + max(margin, self._tol):
                 self.equals[other.point.tobytes()] = other.point, other.value
         return None
+
+    def _pulled_in(self, point: Floats) -> Floats:
+        """Within the inequalities, if moving the continuous variables can bring that about."""
+        domain = self._domain
+        if (excesses := domain.excesses) is None or excesses(point[None]).max() <= 0:
+            return point
+
+        def with_same_integers(unit: Floats) -> Floats:
+            return np.where(domain.is_integer, point, domain.from_unit(unit))
+
+        region = ConstrainedRegion(len(point), lambda unit: excesses(with_same_integers(unit)))
+        return np.asarray(
+            domain.allowed(with_same_integers(region.pull_in(domain.to_unit(point[None]))))[0]
+        )
 
     def _on_another_branch(self, optimum: Optimum) -> Queries[Floats | None]:
         manifold, domain, point = self._objective.manifold, self._domain, optimum.point

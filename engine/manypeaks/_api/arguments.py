@@ -9,7 +9,13 @@ import numpy as np
 from manypeaks._api.callables import shielded
 from manypeaks._arrays import Floats
 from manypeaks._errors import InputError
-from manypeaks._formula import Formula, parse_constraints, parse_formula
+from manypeaks._formula import (
+    Formula,
+    alphabetical,
+    parse_constraints,
+    parse_formula,
+    with_constrained,
+)
 from manypeaks._problems import BatchFunction, Box, Kind, read_kind
 
 Range = tuple[float, float, Kind]
@@ -17,7 +23,7 @@ Sides = tuple[BatchFunction | None, BatchFunction | None]
 """A constraint's inequalities and its equalities."""
 
 
-def read_bounds(bounds: Any, formula: str | None, integrality: Any) -> Box:
+def read_bounds(bounds: Any, formula: str | None, constraints: Any, integrality: Any) -> Box:
     """Without names, a formula's variables take the bounds in the order that it lists them."""
     if isinstance(bounds, Mapping):
         names = tuple(map(str, bounds))
@@ -32,18 +38,21 @@ def read_bounds(bounds: Any, formula: str | None, integrality: Any) -> Box:
         ranges = [_range(each, f"variable {place}") for place, each in enumerate(bounds, 1)]
         names = tuple(f"x{place}" for place in range(1, len(ranges) + 1))
         if formula is not None and ranges:
-            names = _variables(formula, len(ranges)) or names
+            names = _variables(formula, len(ranges), _listed(constraints)) or names
     named = [(name, low, high) for name, (low, high, _) in zip(names, ranges, strict=True)]
     return Box(named, _with_integers([kind for _, _, kind in ranges], integrality))
 
 
-def _variables(text: str, count: int) -> tuple[str, ...]:
+def _variables(text: str, count: int, constraints: Sequence[Any]) -> tuple[str, ...]:
     """If there are bounds enough for them too, defined names, E, i and j are variables."""
     for also in ("", "E", "i", "j"):
         with contextlib.suppress(InputError):
             if len(names := parse_formula(text, also, defines=False).variables(count)) == count:
                 return names
-    names = parse_formula(text).variables(count)
+    formula = parse_formula(text)
+    if len(names := formula.variables(count)) < count:
+        texts = [each for each in constraints if isinstance(each, str)]
+        names = tuple(sorted(with_constrained(formula, names, texts), key=alphabetical))
     if names and len(names) != count:
         raise InputError(
             f"The formula has {len(names)} variables ({', '.join(names)}), but the bounds are "
@@ -99,15 +108,19 @@ def read_constraints(
     given: Any, box: Box, formula: Formula | None
 ) -> tuple[tuple[BatchFunction, ...], tuple[BatchFunction, ...]]:
     """The inequalities, and the equalities."""
-    if isinstance(given, str) or not isinstance(given, Sequence):
-        given = [] if given is None else [given]
     sides: list[Sides] = [
         parse_constraints(each, box.names, formula, from_zero=formula is None)[:2]
         if isinstance(each, str)
         else _scipy_constraint(each, box)
-        for each in given
+        for each in _listed(given)
     ]
     return tuple(each for each, _ in sides if each), tuple(each for _, each in sides if each)
+
+
+def _listed(constraints: Any) -> Sequence[Any]:
+    if isinstance(constraints, str) or not isinstance(constraints, Sequence):
+        return [] if constraints is None else [constraints]
+    return constraints
 
 
 def _scipy_constraint(given: Any, box: Box) -> Sides:

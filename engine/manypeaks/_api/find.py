@@ -106,7 +106,7 @@ def find_optima(
         raise InputError(f"fun must be a callable or a formula as text, not {fun!r}.")
     if not (callback is None or callable(callback)):
         raise InputError(f"callback must be a callable, not {callback!r}.")
-    box = read_bounds(bounds, fun if isinstance(fun, str) else None, integrality)
+    box = read_bounds(bounds, fun if isinstance(fun, str) else None, constraints, integrality)
     args = args if isinstance(args, tuple) else tuple(args) if isinstance(args, list) else (args,)
 
     with worker_map(workers) as mapper:

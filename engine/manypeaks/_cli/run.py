@@ -11,7 +11,7 @@ from manypeaks._catalogue import find_entry
 from manypeaks._cli.bounds import GivenBounds, number, read_bounds
 from manypeaks._cli.report import add_output_arguments, check_outputs, file_path, finish, say
 from manypeaks._errors import InputError
-from manypeaks._formula import Formula, key, parse_formula
+from manypeaks._formula import Formula, key, parse_formula, with_constrained
 from manypeaks._jobs import Job, Recipe, Source
 from manypeaks._limits import MAX_VARIABLES
 from manypeaks._methods import DEFAULT_METHOD
@@ -82,7 +82,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         box, text, goal = entry.box(dimension), entry.name, arguments.goal or entry.goal
         box = given.for_variables(box.names, box.bounds)
     elif source == "formula":
-        box, goal = _formula_box(text, given, dimension, arguments.goal)
+        box, goal = _formula_box(text, given, dimension, arguments.goal, arguments.where)
     else:
         box = _code_box(given, dimension)
     if dimension not in (None, len(box.names)) and source != "formula":
@@ -109,7 +109,7 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
 
 
 def _formula_box(
-    text: str, given: GivenBounds, dimension: int | None, goal: Goal | None
+    text: str, given: GivenBounds, dimension: int | None, goal: Goal | None, constraints: list[str]
 ) -> tuple[Box, Goal]:
     """Named bounds order the columns; a range without a name serves the remaining variables."""
     names = list(given.named)
@@ -121,6 +121,8 @@ def _formula_box(
     if dimension is not None or not formula.needs_dimension:
         known = {key(name) for name in names}
         names += [name for name in formula.variables(dimension) if key(name) not in known]
+    if given.others is not None:
+        names = with_constrained(formula, names, constraints)
     box = given.for_variables(names)
     for note in filter(None, (*formula.notes, formula.reading(box.names))):
         say(note)

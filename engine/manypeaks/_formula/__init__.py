@@ -10,6 +10,7 @@ from manypeaks._formula.formula import (
     parse_constraints,
     parse_formula,
     parse_number,
+    with_constrained,
 )
 from manypeaks._formula.intervals.arithmetic import Interval, outward
 from manypeaks._formula.intervals.enclosure import Enclosure, Values
@@ -17,7 +18,7 @@ from manypeaks._formula.intervals.graph import NoEnclosure
 from manypeaks._formula.intervals.system import IntervalSystem
 from manypeaks._formula.program import Program
 from manypeaks._formula.tree import FormulaError
-from manypeaks._formula.words import key
+from manypeaks._formula.words import alphabetical, key
 
 __all__ = [
     "Derivatives",
@@ -30,10 +31,12 @@ __all__ = [
     "NoEnclosure",
     "Program",
     "Values",
+    "alphabetical",
     "key",
     "outward",
     "parse_bound",
     "parse_constraints",
     "parse_formula",
     "parse_number",
+    "with_constrained",
 ]

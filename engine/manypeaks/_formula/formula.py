@@ -29,7 +29,7 @@ from manypeaks._formula.tree import (
     free_names,
     walk,
 )
-from manypeaks._formula.words import classify, key, numbered
+from manypeaks._formula.words import alphabetical, classify, key
 from manypeaks._limits import MAX_VARIABLES
 
 _MOST_LISTED = 8
@@ -180,7 +180,7 @@ class Formula:
             names += [f"{v}{first + i}" for v in self._open_ended for i in range(dimension)]
         spellings = {key(name): name for name in reversed(names)}
         declared = [spellings.pop(key(name)) for name in self._declared if key(name) in spellings]
-        return (*declared, *sorted(spellings.values(), key=lambda n: (numbered(n.lower()), n)))
+        return (*declared, *sorted(spellings.values(), key=alphabetical))
 
     def constants(self) -> dict[str, float]:
         """The values of the definitions that hold no variable."""
@@ -298,6 +298,17 @@ def parse_constraints(
     return Constraints(
         inequalities, equalities, parsed.notes, parsed.is_extended or bool(equalities)
     )
+
+
+def with_constrained(formula: Formula, names: Sequence[str], texts: Sequence[str]) -> list[str]:
+    """The names, and then those that only the constraints have, as y in x² + y² = 1 for x alone."""
+    found = {key(name): name for name in names}
+    for text in texts:
+        with contextlib.suppress(InputError):  # It is reported when the constraint is read.
+            constraint = Formula(text, list(found.values()), constrains=formula)
+            for name in constraint._scalars + constraint._numbered * (not formula.needs_dimension):
+                found.setdefault(key(name), name)
+    return list(found.values())
 
 
 def parse_bound(text: str) -> float:

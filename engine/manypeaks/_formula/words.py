@@ -35,6 +35,10 @@ def numbered(name: str) -> tuple[str, int]:
     return (match[1], int(match[2])) if match else (key(name), -1)
 
 
+def alphabetical(name: str) -> tuple[tuple[str, int], str]:
+    return numbered(name.lower()), name
+
+
 def function_named(word: str) -> str | None:
     name = key(word).lower() if word.isascii() else word
     name = ALIASES.get(name, name)

@@ -1,5 +1,8 @@
 """The points at which the equality constraints hold, and how to reach them from nearby."""
 
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 
 from manypeaks._arrays import Bools, Floats
@@ -12,6 +15,8 @@ _ITERATIONS, _MOST_FAILURES = 60, 4
 _EXACT, _NOISY = 2 * _EPSILON, 1e-10
 """A residual over its terms: where the iteration ends, and where it may end if it stalls."""
 _DIFFERENCE = 1e-7
+_INSIDE = 1e-11
+"""Of an inequality's typical excess: enough that rounding does not leave a point outside."""
 
 
 class Manifold:
@@ -30,12 +35,38 @@ class Manifold:
         self.is_exact = len(self._derivatives) == len(equalities)
         with np.errstate(all="ignore"):
             self.count = self.residuals(box.free_from_unit(np.full((1, box.dimension), 0.5))).size
-        if self.count >= box.dimension:
+
+    def check_freedom(self) -> None:
+        if self.count >= (dimension := self._box.dimension):
             raise InputError(
-                f"There are too many equality constraints: {self.count} for {box.dimension} free "
-                f"variable{'s' * (box.dimension != 1)} leave nothing to choose. To find the points "
+                f"There are too many equality constraints: {self.count} for {dimension} free "
+                f"variable{'s' * (dimension != 1)} leave nothing to choose. To find the points "
                 "that meet them, give them as equations, with the goal roots."
             )
+
+    def nearest(self, free: Floats, *, past_walls: bool) -> tuple[Floats, Floats]:
+        """As `reach`; and from beyond an inequality, on to where that meets the equalities."""
+        box, problem = self._box, self._problem
+        points, breaches = self.reach(free, ~box.is_integer)
+        if past_walls and problem.constraints and not box.is_integer.all():
+            excesses = problem.excesses(box.with_fixed(box.wrapped(points))).max(axis=1)
+            if len(rows := np.flatnonzero((excesses > 0) & (excesses < np.inf) & (breaches == 0))):
+                inside, failures = self._rim.reach(points[rows], ~box.is_integer)
+                points[rows[failures == 0]] = inside[failures == 0]
+        return box.wrapped(points), breaches
+
+    @cached_property
+    def _rim(self) -> "Manifold":
+        """Just inside the inequality that binds most. A search stalls at a cliff of exclusion."""
+        problem, box = self._problem, self._box
+        diagonal = np.linspace(0.1, 0.9, 7)[:, None] * np.ones(box.dimension)
+        sizes = np.abs(problem.excesses(box.to_user(diagonal)))
+        margins = _INSIDE * np.nan_to_num(np.median(sizes, axis=0), posinf=0)
+
+        def wall(points: Floats) -> Floats:
+            return np.asarray((problem.excesses(points) + margins).max(axis=1))
+
+        return Manifold(replace(problem, equalities=(*problem.equalities, wall)))
 
     def residuals(self, free: Floats) -> Floats:
         return self._problem.equality_residuals(self._box.with_fixed(self._box.wrapped(free)))

@@ -40,6 +40,8 @@ class Objective:
             self._derivatives = Gradient(self._formula)
         self._constraint_derivatives = list(map(self._differentiated, problem.constraints))
         self.manifold = Manifold(problem) if problem.equalities else None
+        if self.manifold is not None:
+            self.manifold.check_freedom()
         self.is_restricted = bool(self.manifold or problem.box.is_integer.any())
         """Whether a point cannot move in every direction."""
         self.farthest = np.zeros((2, problem.box.dimension))
@@ -50,14 +52,14 @@ class Objective:
     def __call__(self, unit: Floats) -> Floats:
         if self._is_plain:
             return self._evaluate(self.problem.box.to_user(unit))[0]
-        return self.reply(Query(self.problem.box.free_from_unit(unit))).values
+        return self._evaluate_nearest(self.problem.box.free_from_unit(unit), past_walls=True)[1]
 
     def reply(self, query: Query) -> Reply:
         if self._is_plain:
             points = self.problem.box.with_fixed(query.points)
             values, results = self._evaluate(points)
         else:
-            points, values, results = self._evaluate_nearest(query.points)
+            points, values, results = self._evaluate_nearest(query.points, past_walls=False)
         has_slopes = bool(query.order and self._derivatives)
         if self.problem.seeks_roots:
             residuals = results.reshape(len(points), -1)
@@ -73,7 +75,7 @@ class Objective:
 
     def allowed(self, free: Floats) -> Floats:
         """The points that are evaluated when these are asked for."""
-        return free if self._is_plain or not len(free) else self._nearest(free)[0]
+        return free if self._is_plain or not len(free) else self._nearest(free, past_walls=True)[0]
 
     def stationary_kind(self, free: Floats, extent: Floats) -> str:
         assert self._formula is not None
@@ -168,17 +170,16 @@ class Objective:
             slopes = slopes - (slopes * units) @ np.linalg.pinv(normals * units) @ normals
         return slopes
 
-    def _nearest(self, free: Floats) -> tuple[Floats, Floats | None]:
+    def _nearest(self, free: Floats, past_walls: bool) -> tuple[Floats, Floats | None]:
         """Allowed points, and by how much each breaks the equalities if none was reached."""
         box = self.problem.box
         if self.manifold is None:
             return box.allowed(free), None
-        reached, breaches = self.manifold.reach(box.allowed(free), ~box.is_integer)
-        return box.wrapped(reached), breaches
+        return self.manifold.nearest(box.allowed(free), past_walls=past_walls)
 
-    def _evaluate_nearest(self, asked: Floats) -> tuple[Floats, Floats, Floats]:
+    def _evaluate_nearest(self, asked: Floats, past_walls: bool) -> tuple[Floats, Floats, Floats]:
         """Off the equalities, a value also rises with the distance, so minima stay isolated."""
-        box, (free, breaches) = self.problem.box, self._nearest(asked)
+        box, (free, breaches) = self.problem.box, self._nearest(asked, past_walls)
         seen = np.vstack([free, self.farthest]) if self.calls else free
         self.farthest = np.array([seen.min(axis=0), seen.max(axis=0)])
         points = box.with_fixed(free)

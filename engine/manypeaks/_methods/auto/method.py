@@ -171,7 +171,8 @@ class Auto(Method[AutoSettings]):
             self._searches_at_find = last_find, state.searches
         idle, fruitless = now.spent - last_find.spent, state.searches - self._searches_at_find[1]
         needed = max(self.least_evaluations, patience * 2 * last_find.spent)
-        if idle < needed or fruitless < patience * _LEAST_FRUITLESS:
+        is_overdue = self.task.is_restricted and idle > _MOST_DOUBT * needed  # Descents are long.
+        if idle < needed or (fruitless < patience * _LEAST_FRUITLESS and not is_overdue):
             return None
         if self._zoom is not None and self._zoom.has_work():
             return None
