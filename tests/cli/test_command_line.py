@@ -126,6 +126,17 @@ def test_a_name_is_a_variable_if_it_has_bounds_that_it_can_meet(call, line, vari
     assert f"Variables: {', '.join(variables)}." in err
 
 
+@pytest.mark.parametrize("source", ["--python model.py:f", "--command 'model.py {n} {m}'"])
+def test_integers_reach_own_code_and_the_table_as_whole_numbers(call, tmp_path, source):
+    (tmp_path / "model.py").write_text(
+        "import sys\n"
+        "def f(n, m): return abs(sum(range(n)) - 3) + m\n"
+        "if __name__ == '__main__': print(f(*map(int, sys.argv[1:])))\n"
+    )
+    status, out, _ = call(f"run {source} --bounds n=1:5:integer,m=7:7:integer {QUICK}")
+    assert (status, [(row["n"], row["m"]) for row in rows_of(out)]) == (0, [("3", "7")])
+
+
 def test_copied_code_keeps_kinds_and_missing_bounds(call):
     bounds = (("n", -np.inf, 9.0), ("k", 1e-6, 1.0))
     text, kinds = "(n - 2.2)^2 + ln(100k)^2", ("integer", "log")

@@ -152,6 +152,7 @@ class OptimaTable(QWidget):
     def _refill(self, optima: Optima, selected: Ints, *, fit: bool) -> None:
         self._refilling = True
         self.view.setColumnHidden(self.model.columnCount() - 1, False)
+        self.model.integers = self._box.integers if self._box else []
         self.model.show(optima, self._box.names if self._box else ())
         self._order_columns()
         chosen = np.isin(self.model.rows, selected)

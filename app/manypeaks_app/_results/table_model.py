@@ -19,6 +19,8 @@ _HEADING_HELP = {"#": "The rank, best first", "Found": "How many separate search
 def _text(cell: object) -> str:
     if not isinstance(cell, float):
         return str(cell)
+    if cell % 1 == 0 and abs(cell) < 1e10:
+        return str(int(cell))
     return f"{cell:.1e}" if 0 < abs(cell) < 1e-6 else f"{cell:.6g}"
 
 
@@ -29,6 +31,7 @@ class OptimaModel(QAbstractTableModel):
         self.names: tuple[str, ...] = ()
         self.rows: Ints = np.empty(0, np.int64)
         """The optimum in each line of the table."""
+        self.integers: list[int] = []
         self._kind = ""
         self._limits = (-np.inf, np.inf)
         self._column, self._descending = 0, False

@@ -105,13 +105,19 @@ class Exports(QObject):
 
     def _export(self, rows: list[int]) -> None:
         model = self._results.table.model
-        optima, names = model.optima.take(rows), model.names
+        optima, names, integers = model.optima.take(rows), model.names, model.integers
         delimiter, decimal = (";", ",") if self.commas.isChecked() else (",", ".")
         ranks = [row + 1 for row in rows]
         if path := self._ask_for_file("Export the optima", "optima", _CSV):
             self._write(
                 lambda: write_table(
-                    path, optima, names, delimiter=delimiter, decimal=decimal, ranks=ranks
+                    path,
+                    optima,
+                    names,
+                    delimiter=delimiter,
+                    decimal=decimal,
+                    ranks=ranks,
+                    integers=integers,
                 ),
                 f"Exported {counted(len(rows), 'optimum', 'optima')} to {path}",
             )
@@ -151,6 +157,7 @@ class Exports(QObject):
             delimiter="\t",
             decimal="," if self.commas.isChecked() else ".",
             ranks=[row + 1 for row in rows],
+            integers=model.integers,
         )
         QGuiApplication.clipboard().setText(text)
         self.announced.emit(f"Copied {counted(len(rows), 'row')}")

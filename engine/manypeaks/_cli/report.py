@@ -6,13 +6,14 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from manypeaks._answers import Optima
 from manypeaks._errors import InputError, Interrupted
 from manypeaks._files import check_writable, table_text, write_table
 from manypeaks._jobs import Job
+from manypeaks._problems import Box
 
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 30.0
@@ -40,23 +41,21 @@ def check_outputs(arguments: argparse.Namespace, *more: Path | None) -> None:
         check_writable(path)
 
 
-def write_answer(
-    optima: Optima, names: Sequence[str], message: str, arguments: argparse.Namespace
-) -> None:
+def write_answer(optima: Optima, box: Box, message: str, arguments: argparse.Namespace) -> None:
     try:
         if arguments.out is not None:
-            write_table(arguments.out, optima, names)
+            write_table(arguments.out, optima, box.names, integers=box.integers)
     except InputError:
-        _print_table(optima, names)  # The work is not lost with the file.
+        _print_table(optima, box)  # The work is not lost with the file.
         raise
     if arguments.out is None:
-        _print_table(optima, names)
+        _print_table(optima, box)
     say(message)
 
 
-def _print_table(optima: Optima, names: Sequence[str]) -> None:
+def _print_table(optima: Optima, box: Box) -> None:
     sys.stdout.flush()
-    sys.stdout.buffer.write(table_text(optima, names).encode())
+    sys.stdout.buffer.write(table_text(optima, box.names, integers=box.integers).encode())
     sys.stdout.buffer.flush()
 
 
@@ -80,7 +79,7 @@ def finish(job: Job, arguments: argparse.Namespace) -> int:
         if job.failures:
             say(f"{job.failures:,} evaluations failed. The latest:\n{job.latest_failure}")
         message = f"{job.run.message} ({job.run.function_calls:,} evaluations)"
-        write_answer(optima, job.problem.box.names, message, arguments)
+        write_answer(optima, job.problem.box, message, arguments)
     if trouble is not None:
         raise trouble
     if arguments.evaluations is not None:

@@ -47,8 +47,7 @@ def execute(arguments: argparse.Namespace) -> int:
         say("This run is finished, so nothing is run. A larger --budget searches more.")
         if arguments.evaluations:
             saved.export_evaluations(arguments.evaluations)
-        names = [name for name, _, _ in saved.recipe.bounds]
-        write_answer(saved.last.optima, names, saved.last.message, arguments)
+        write_answer(saved.last.optima, saved.recipe.box(), saved.last.message, arguments)
         return 0
 
     job = resumed_job(saved, save_to=saved.path)

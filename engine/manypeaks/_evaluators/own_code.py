@@ -1,5 +1,6 @@
 """Users' own code as a function of a batch of points, with NaN where an evaluation failed."""
 
+import itertools
 import math
 import threading
 import time
@@ -34,6 +35,7 @@ class Evaluator:
         workers: int = 1,
         scheduler: str | None = None,
         timeout: float | None = None,
+        integers: Sequence[int] = (),
     ) -> None:
         if timeout is not None and not 0 < timeout < math.inf:
             raise InputError(f"The time limit must be a number of seconds above 0, not {timeout}.")
@@ -41,7 +43,7 @@ class Evaluator:
         """While it is set, waiting for the workers raises `Interrupted`."""
         self.width: int | None = None
         """How many values a point has; None until an evaluation has worked."""
-        self._names, self._several = names, several
+        self._names, self._several, self._integers = names, several, integers
         self._tries, self._mistakes, self._wasted = 0, 0, 0.0
         self._latest = ""
         self._workers: Workers
@@ -61,7 +63,10 @@ class Evaluator:
     def each(self, points: Floats) -> Generator[tuple[int, Floats, str | None], None, None]:
         """Yield each point's row, its values and any failure, as soon as it is finished."""
         since = time.monotonic()
-        finished = self._workers.run(points.tolist())
+        listed = points.tolist()
+        for point, column in itertools.product(listed, self._integers):
+            point[column] = int(point[column])
+        finished = self._workers.run(listed)
         with closing(finished):
             for row, outcome in finished:
                 if not isinstance(outcome, Failure) and len(outcome) != (
@@ -72,7 +77,7 @@ class Evaluator:
                     else:
                         outcome = Failure(f"It gave {len(outcome)} values, not {self.width}.")
                 if isinstance(outcome, Failure):
-                    place = zip(self._names, points[row].tolist(), strict=True)
+                    place = zip(self._names, listed[row], strict=True)
                     where = ", ".join(f"{name} = {number!r}" for name, number in place)
                     self._latest = f"At {where}:\n{outcome.text}"
                     yield row, np.full(self.width or 1, np.nan), self._latest
@@ -123,10 +128,17 @@ def _maker(kind: type[PythonFile | ExternalProgram]) -> Callable[..., Evaluator]
         workers: int = 1,
         scheduler: str | None = None,
         timeout: float | None = None,
+        integers: Sequence[int] = (),
     ) -> Evaluator:
         task = kind(text, names, Path(folder or ".").absolute(), several)
         return Evaluator(
-            task, names, several=several, workers=workers, scheduler=scheduler, timeout=timeout
+            task,
+            names,
+            several=several,
+            workers=workers,
+            scheduler=scheduler,
+            timeout=timeout,
+            integers=integers,
         )
 
     return make

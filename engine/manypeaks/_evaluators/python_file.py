@@ -14,7 +14,6 @@ from typing import Any
 
 import numpy as np
 
-from manypeaks._arrays import Floats
 from manypeaks._errors import InputError
 from manypeaks._evaluators.outcome import Failure
 
@@ -41,7 +40,7 @@ class PythonFile:
         self._call = _caller(_find(_load(self._path), self._name), self._name, self._names)
 
     def __call__(self, point: list[float]) -> list[float] | Failure:
-        result = self._call(np.array(point))
+        result = self._call(point)
         try:
             array = np.asarray(result)
             if result is None or array.dtype.kind not in "biufO":
@@ -100,42 +99,46 @@ def _find(module: ModuleType, name: str) -> Callable[..., Any]:
 
 def _caller(
     function: Callable[..., Any], name: str, names: tuple[str, ...]
-) -> Callable[[Floats], Any]:
+) -> Callable[[list[float]], Any]:
     """Pass the point as one array, or as one number for each parameter."""
+
+    def with_array(point: list[float]) -> Any:
+        return function(np.array(point, float))
+
     try:
         parameters = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):  # Compiled functions have no signature.
-        return function
+        return with_array
     named = [
         each for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
     ]
     required = [each.name for each in named if each.default is each.empty]
     by_keyword = {each.name for each in named if each.kind != each.POSITIONAL_ONLY}
     if len(names) > 1 and set(required) <= set(names) <= by_keyword:
-        return lambda point: function(**dict(zip(names, point.tolist(), strict=True)))
+        return lambda point: function(**dict(zip(names, point, strict=True)))
     if len(required) == len(names) > 1:
-        return lambda point: function(*point.tolist())
+        return lambda point: function(*point)
     if len(required) > 1 or not parameters:
         raise InputError(
             f"{name} takes ({', '.join(required)}), but the variables are {', '.join(names)}. "
             "It must take one array, or one number for each variable."
         )
-    return function if len(names) > 1 else _either_way(function)
+    return with_array if len(names) > 1 else _either_way(function)
 
 
-def _either_way(function: Callable[..., Any]) -> Callable[[Floats], Any]:
+def _either_way(function: Callable[..., Any]) -> Callable[[list[float]], Any]:
     """With one variable, f(x) may mean an array or a number, and `math.sin` refuses an array."""
     wants_number = False
 
-    def call(point: Floats) -> Any:
+    def call(point: list[float]) -> Any:
         nonlocal wants_number
         if not wants_number:
             try:
-                return function(point)
+                return function(np.array(point, float))
             except TypeError as error:
                 if "array" not in str(error):
                     raise
                 wants_number = True
-        return function(float(point[0]))
+        return function(point[0])
 
     return call

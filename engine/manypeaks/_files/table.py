@@ -19,6 +19,7 @@ def table_text(
     delimiter: str = ",",
     decimal: str = ".",
     ranks: Sequence[int] | None = None,
+    integers: Sequence[int] = (),
 ) -> str:
     """One header row and one optimum a row. `ranks` are for a selection from a longer table."""
     if delimiter == decimal:
@@ -27,6 +28,8 @@ def table_text(
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
     writer.writerow(["rank", *column_names(names, ("rank", *_AFTER_VARIABLES)), *_AFTER_VARIABLES])
     numbers = [exact_texts(column, decimal) for column in (*optima.points.T, optima.values)]
+    for column in integers:
+        numbers[column] = [str(int(each)) for each in optima.points[:, column]]
     ranks = range(1, len(optima) + 1) if ranks is None else ranks
     rest = optima.kinds, optima.hits.tolist(), optima.notes
     writer.writerows(zip(ranks, *numbers, *rest, strict=True))
@@ -41,8 +44,11 @@ def write_table(
     delimiter: str = ",",
     decimal: str = ".",
     ranks: Sequence[int] | None = None,
+    integers: Sequence[int] = (),
 ) -> None:
-    text = table_text(optima, names, delimiter=delimiter, decimal=decimal, ranks=ranks)
+    text = table_text(
+        optima, names, delimiter=delimiter, decimal=decimal, ranks=ranks, integers=integers
+    )
     with replacing(path) as temporary:
         temporary.write_bytes(text.encode())
 

@@ -3,19 +3,14 @@
 Nothing that a user types is ever executed as Python.
 """
 
+from manypeaks._formula.constraints import parse_constraints, with_constrained
 from manypeaks._formula.derivatives import Derivatives, Gradient
-from manypeaks._formula.formula import (
-    Formula,
-    parse_bound,
-    parse_constraints,
-    parse_formula,
-    parse_number,
-    with_constrained,
-)
+from manypeaks._formula.formula import Formula, parse_formula
 from manypeaks._formula.intervals.arithmetic import Interval, outward
 from manypeaks._formula.intervals.enclosure import Enclosure, Values
 from manypeaks._formula.intervals.graph import NoEnclosure
 from manypeaks._formula.intervals.system import IntervalSystem
+from manypeaks._formula.numbers import parse_bound, parse_number
 from manypeaks._formula.program import Program
 from manypeaks._formula.tree import FormulaError
 from manypeaks._formula.words import alphabetical, key

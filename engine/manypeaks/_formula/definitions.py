@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from manypeaks._formula.functions import COMPARISONS, CONSTANTS
+from manypeaks._formula.statements import NAME, PARAMETERS
 from manypeaks._formula.tokens import Token, outside_brackets
 from manypeaks._formula.tree import (
     MAX_NESTING,
@@ -24,14 +25,12 @@ from manypeaks._formula.words import function_named, key
 HELPER = "helper "
 """Before a helper's name, as the operation of a call of it."""
 
-_NAME = r"[^\W\d]\w*"
-_PARAMETERS = rf"(?P<parameters>{_NAME}(?: , {_NAME})*)"
 _HEADS = [
-    re.compile(rf"(?P<name>{_NAME}) [(\[] {_PARAMETERS} [)\]] = "),
-    re.compile(rf"(?P<name>{_NAME}) = @ \( {_PARAMETERS} \) "),
-    re.compile(rf"(?P<name>{_NAME}) = lambda {_PARAMETERS} : "),
-    re.compile(rf"def (?P<name>{_NAME}) \( {_PARAMETERS} \) : return "),
-    re.compile(rf"(?P<name>{_NAME}) = "),
+    re.compile(rf"(?P<name>{NAME}) [(\[] {PARAMETERS} [)\]] = "),
+    re.compile(rf"(?P<name>{NAME}) = @ \( {PARAMETERS} \) "),
+    re.compile(rf"(?P<name>{NAME}) = lambda {PARAMETERS} : "),
+    re.compile(rf"def (?P<name>{NAME}) \( {PARAMETERS} \) : return "),
+    re.compile(rf"(?P<name>{NAME}) = "),
 ]
 _COORDINATE = re.compile(r"[xyz][0-9]*")
 
@@ -60,7 +59,7 @@ def take_definitions(
     """
     bounded, taken = {key(name) for name in given}, set(inherited)
     words = [Counter(key(token.text) for token in each) for each in statements]
-    everywhere = sum(words, Counter[str]()) if len(statements) < 2000 else Counter[str]()
+    everywhere = Counter(key(token.text) for each in statements for token in each)
     before: set[str] = set()
     is_system = any(token.text == "=" for token in outside_brackets(statements[-1]))
     found: dict[int, Written] = {}

@@ -1,11 +1,9 @@
-"""Formulas, equations, inequalities and single numbers, from text to functions."""
+"""Formulas, equations and constraints, from text to functions."""
 
 import contextlib
 import itertools
-import math
-import re
 from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -58,8 +56,8 @@ class Formula:
         self.definitions: dict[str, Definition] = {}
         if isinstance(constrains, Formula):
             self.definitions |= constrains.definitions
-        self._expressions: list[Node] = []
-        self._equalities: list[Node] = []
+        self.expressions: list[Node] = []
+        self.equalities: list[Node] = []
         self._first_equation: FormulaError | None = None
         notes: list[str] = []
         with _located_in(text):
@@ -95,8 +93,8 @@ class Formula:
                 if len(statements.each) > 1 and not varies(tree):
                     raise tokens[0].error("This has no variable in it. Is a name defined twice?")
             found, equalities = conditions(tree) if self._constrains else (residuals(tree), [])
-            self._expressions += found
-            self._equalities += equalities
+            self.expressions += found
+            self.equalities += equalities
             if not (self._first_equation or self._constrains) and (count or found[0] is not tree):
                 self._first_equation = (tokens[0] if count else tree).error(
                     f"This is {'a second statement' if count else 'an equation'}, but only one "
@@ -133,7 +131,7 @@ class Formula:
         return trees
 
     def _survey(self) -> None:
-        nodes = list(walk(*self._expressions, *self._equalities))
+        nodes = list(walk(*self.expressions, *self.equalities))
         elements = [each for each in nodes if isinstance(each, Element)]
         sums = [each for each in nodes if isinstance(each, Reduction)]
         open_ended = [each.vector for each in elements if not isinstance(each.subscript, Number)]
@@ -143,7 +141,7 @@ class Formula:
         if self._open_ended:
             limits = free_names(*(limit for each in sums for limit in each.limits))
             self._counts = {"n"} | ({each.text for each in limits} & {"N", "d", "D"})
-        names = free_names(*self._expressions, *self._equalities)
+        names = free_names(*self.expressions, *self.equalities)
         free = [name for name in names if name.text not in self._counts]
         self._scalars = [name.text for name in free]
         self._numbered = [
@@ -194,7 +192,7 @@ class Formula:
 
     def reading(self, names: Sequence[str]) -> str:
         """What each name was taken for; nothing if it is one statement with no definitions."""
-        if not self.definitions and len(self._expressions) < 2:
+        if not self.definitions and len(self.expressions) < 2:
             return ""
         constants, others = self.constants(), self.definitions.values()
         groups = {
@@ -211,7 +209,7 @@ class Formula:
             for title, each in groups.items()
             if each
         ]
-        count = len(self._expressions)
+        count = len(self.expressions)
         return " ".join(parts + [f"{count} equation{'s' * (count > 1)}."] * self.is_equation)
 
     def check_goal(self, goal: str) -> None:
@@ -227,9 +225,9 @@ class Formula:
     def bind(self, names: Sequence[str]) -> Program:
         """The function of points whose columns are `names`: (S,) values, or (S, E) for several."""
         formula = self if tuple(names) == self._names else Formula(self.text, names)
-        return formula._compiled(formula._expressions, False)
+        return formula.compiled(formula.expressions, False)
 
-    def _compiled(self, expressions: list[Node], counts_from_zero: bool) -> Program:
+    def compiled(self, expressions: list[Node], counts_from_zero: bool) -> Program:
         names = self._names
         spellings: dict[str, str] = {}
         for name in names:
@@ -275,66 +273,3 @@ def parse_formula(text: str, names: Sequence[str] = (), *, defines: bool = True)
     Unless it `defines`, every ``a = …`` is an equation.
     """
     return Formula(text, names, defines=defines)
-
-
-class Constraints(NamedTuple):
-    inequalities: Program | None
-    """Its results are all at most zero where they hold."""
-    equalities: Program | None
-    notes: tuple[str, ...]
-    is_extended: bool
-
-
-def parse_constraints(
-    text: str, names: Sequence[str], of: Formula | None = None, *, from_zero: bool = False
-) -> Constraints:
-    """They share the definitions and first subscript `of` the function, if that is a formula."""
-    parsed = Formula(text, names, constrains=of or True)
-    from_zero |= of is not None and of.counts_from_zero
-    inequalities, equalities = (
-        parsed._compiled(each, from_zero) if each else None
-        for each in (parsed._expressions, parsed._equalities)
-    )
-    return Constraints(
-        inequalities, equalities, parsed.notes, parsed.is_extended or bool(equalities)
-    )
-
-
-def with_constrained(formula: Formula, names: Sequence[str], texts: Sequence[str]) -> list[str]:
-    """The names, and then those that only the constraints have, as y in x² + y² = 1 for x alone."""
-    found = {key(name): name for name in names}
-    for text in texts:
-        with contextlib.suppress(InputError):  # It is reported when the constraint is read.
-            constraint = Formula(text, list(found.values()), constrains=formula)
-            for name in constraint._scalars + constraint._numbered * (not formula.needs_dimension):
-                found.setdefault(key(name), name)
-    return list(found.values())
-
-
-def parse_bound(text: str) -> float:
-    """A number, or inf for no bound."""
-    match = re.fullmatch(r"\s*([-+−–]?)\s*(inf|infinity|∞|\\infty|oo)\s*", text, re.IGNORECASE)
-    if match is None:
-        return parse_number(text)
-    return math.inf if match[1] in ("", "+") else -math.inf
-
-
-def parse_number(text: str) -> float:
-    """One finite number, written as 1e-5, 2*pi, 0,5 or 1 000 000."""
-    plain = " ".join(text.split())
-    if not plain:
-        raise FormulaError("A number is missing.")
-    if re.fullmatch(r"\W?[1-9][0-9]{0,2},[0-9]{3}", plain):
-        readings = f"{plain.replace(',', '')} or {plain.replace(',', '.')}"
-        raise FormulaError(f"{plain} has two readings. Write {readings}.", 0, len(text))
-    if re.fullmatch(r"[-+−]?[1-9][0-9]{0,2}([ ,'])[0-9]{3}(\1[0-9]{3})*(\.[0-9]*)?", plain):
-        plain = re.sub("[ ,']", "", plain)
-    else:
-        plain = text if "(" in text else re.sub(r",(?=\d)", ".", text)
-    formula = parse_formula(plain)
-    if formula.needs_dimension or formula.is_equation or formula.variables():
-        raise FormulaError(f"{text.strip()[:40]} is not a number.", 0, len(text))
-    number = float(formula.bind(())(np.empty((1, 0)))[0])
-    if not math.isfinite(number):
-        raise FormulaError(f"{text.strip()[:40]} is not a finite number.", 0, len(text))
-    return number

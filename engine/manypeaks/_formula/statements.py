@@ -11,13 +11,13 @@ from manypeaks._formula.tokens import CLOSERS, Token, outside_brackets
 from manypeaks._formula.words import function_named, key
 
 _JOINTS = {"*", "/", "//", "%", "^", ",", ":", "and", "or", *COMPARISONS}
-_NAME = r"[^\W\d]\w*"
-_PARAMETERS = rf"(?P<declared>{_NAME}(?: , {_NAME})*)"
+NAME = r"[^\W\d]\w*"
+PARAMETERS = rf"(?P<parameters>{NAME}(?: , {NAME})*)"
 _HEADERS = [
-    re.compile(rf"(?:(?:{_NAME} = )?lambda {_PARAMETERS} :) "),
-    re.compile(rf"(?:{_NAME} = )?@ \( {_PARAMETERS} \) "),
-    re.compile(rf"def {_NAME} \( {_PARAMETERS} \) : return "),
-    re.compile(rf"(?P<function>{_NAME}) [(\[] {_PARAMETERS} [)\]] = "),
+    re.compile(rf"(?:(?:{NAME} = )?lambda {PARAMETERS} :) "),
+    re.compile(rf"(?:{NAME} = )?@ \( {PARAMETERS} \) "),
+    re.compile(rf"def {NAME} \( {PARAMETERS} \) : return "),
+    re.compile(rf"(?P<function>{NAME}) [(\[] {PARAMETERS} [)\]] = "),
     re.compile(r"(?:=|return) "),
 ]
 
@@ -66,30 +66,11 @@ def split_statements(tokens: list[Token], *, commas: bool = False) -> Statements
 
 
 def _parts_rows(line: list[Token], following: list[Token], depth: int) -> bool:
-    """Whether a line break stands between two rows of a MATLAB column, which no product has."""
-    if (
-        depth != 1
-        or not following
-        or following[0].text in {*_JOINTS, *"+-;])}", "for", "if", "else"}
-    ):
+    """Whether a line break stands between two rows of a MATLAB column, as in @(x) [a ⏎ b]."""
+    start = " ".join(token.text for token in line[:20])
+    if depth != 1 or not following or not re.match(r"(\w+ = )?@ \([\w ,]+\) \[", start):
         return False
-    before = outside_brackets(line)
-    is_column = line[len(line) - _open_length(line)].text == "["
-    return (
-        is_column
-        and any(each.text == "@" for each in before)
-        and line[-1].text not in {*_JOINTS, *"+-;["}
-    )
-
-
-def _open_length(line: list[Token]) -> int:
-    """The tokens from the bracket that is still open."""
-    depth = 0
-    for length, token in enumerate(reversed(line), 1):
-        depth += (token.text in CLOSERS) - (token.text in CLOSERS.values())
-        if depth > 0:
-            return length
-    return len(line)
+    return following[0].text not in {*_JOINTS, *"+-;]"} and line[-1].text not in {*_JOINTS, *"+-;["}
 
 
 def _continues(last: Token, first: Token, both_are_relations: bool) -> bool:
@@ -114,7 +95,7 @@ def remove_headers(statements: Statements, given: Collection[str]) -> None:
         match = next(filter(None, (header.match(spaced) for header in _HEADERS)), None)
         parts = match.groupdict() if match else {}
         if match and ("function" not in parts or is_label(parts["function"])):
-            statements.declared += parts["declared"].split(" , ") if parts else []
+            statements.declared += parts["parameters"].split(" , ") if parts else []
             length = len(match[0].split())
         elif _is_labelled(tokens, len(statements.each) == 1) and is_label(tokens[0].text):
             length = 2

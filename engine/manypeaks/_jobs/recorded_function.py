@@ -46,6 +46,7 @@ class RecordedFunction:
                 workers=recipe.workers,
                 scheduler=recipe.scheduler,
                 timeout=recipe.timeout,
+                integers=recipe.box().integers,
             )
         else:
             self.plain = build_function(recipe)

@@ -56,6 +56,8 @@ class Box:
 
         free_kinds = np.array(self.kinds)[self.free]
         self.is_integer, self.is_periodic = free_kinds == "integer", free_kinds == "periodic"
+        self.integers = [column for column, kind in enumerate(self.kinds) if kind == "integer"]
+        """Among all the variables, fixed ones too."""
         self.is_log = free_kinds == "log"
         self.is_open = np.isinf(np.array([each[1:] for each in self.bounds]).T[:, self.free])
         """(2, dimension): whether the low and the high end are only as far as the search goes."""
