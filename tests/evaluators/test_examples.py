@@ -10,9 +10,11 @@ from manypeaks._runs.plan import Plan
 FOLDER = files("manypeaks_data") / "own_code"
 
 
-def optima(source, text, bounds, goal, budget):
+def optima(source, text, bounds, goal, budget, kinds=()):
     with Job(
-        Recipe(source, text, bounds, goal, plan=Plan(budget=budget), folder=str(FOLDER))
+        Recipe(
+            source, text, bounds, goal, plan=Plan(budget=budget), folder=str(FOLDER), kinds=kinds
+        )
     ) as job:
         while job.step():
             pass
@@ -21,9 +23,8 @@ def optima(source, text, bounds, goal, budget):
 
 def test_the_ode_fit_has_two_solutions():
     rates = [(name, 0.01, 3.0) for name in ("absorption", "elimination")]
-    found = optima(
-        "python", "drug_fit.py:misfit", (*rates, ("clearance", 0.005, 0.05)), "min", 1500
-    )
+    bounds, kinds = (*rates, ("clearance", 0.005, 0.05)), ("log", "log", "real")
+    found = optima("python", "drug_fit.py:misfit", bounds, "min", 2500, kinds)
     slow, fast, clearance = np.exp([-2.9196, 0.5752, -3.9159])  # R's nls with SSfol.
     np.testing.assert_allclose(found, [[slow, fast, clearance], [fast, slow, clearance]], rtol=1e-3)
 
