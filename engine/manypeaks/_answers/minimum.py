@@ -17,6 +17,7 @@ from manypeaks._local import Domain
 
 _ROUNDS = 12
 """Of polishing and following a valley, before the candidate is given up."""
+_RESTARTS = 1
 _NEGLIGIBLE = 1e-6
 """Of the user's tolerance."""
 _ABOVE_ROUNDING, _SOLVER_ERROR, _SOLVER_DIGITS = 30, 1e4, 1e-9
@@ -39,6 +40,7 @@ def check_minimum(
     is_exact = has_derivatives and domain.dimension <= MOST_FOR_HESSIANS
     if not domain.dimension:
         return Optimum(point, value, 0.0, point * 0, UNBOUNDED * (value <= -UNUSABLE))
+    restarts = 0
     for round_ in range(_ROUNDS):
         if is_exact and round_ < 2 and polish.value > -UNUSABLE:
             yield from exact_newton(polish)
@@ -51,6 +53,10 @@ def check_minimum(
             break
         if not converged:
             yield from descend_valley(polish, polish.recent_move)
+            continue
+        if polish.is_neglecting and not tol and restarts < _RESTARTS:
+            # Sliding into a very narrow valley looks like a flat bottom, until it is tried afresh.
+            polish, restarts = Polish(polish.face, polish.value, rng), restarts + 1
             continue
         if polish.is_soft and is_known_set(polish.value, polish.noise.slack):
             return _optimum(polish, polish.point * 0, NOT_ISOLATED)

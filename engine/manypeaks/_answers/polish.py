@@ -85,7 +85,7 @@ class Polish(Position):
         other = Polish(face, value, self.rng, steps)
         other.noise, other._goal, other.negligible = self.noise, self.value, self.negligible
         other.hidden_noise, other._hidden_at = self.hidden_noise, self._hidden_at
-        other._is_neglecting = self._is_neglecting
+        other.is_neglecting = self.is_neglecting
         return other
 
     def run(self, enough: float = -UNUSABLE) -> Queries[bool]:

@@ -35,7 +35,7 @@ class Position:
         """Whether the steps are known to act independently."""
         self.noise = self.hidden_noise = Noise.of(0.0)
         """`hidden_noise` is a floor, from a direction that showed more than the usual one."""
-        self._noise_at, self._hidden_at, self._is_neglecting = math.nan, value, False
+        self._noise_at, self._hidden_at, self.is_neglecting = math.nan, value, False
 
     @property
     def point(self) -> Floats:
@@ -43,7 +43,7 @@ class Position:
 
     @property
     def noise_is_stale(self) -> bool:
-        if self._is_neglecting and abs(self._hidden_at - self.value) <= self.noise.slack:
+        if self.is_neglecting and abs(self._hidden_at - self.value) <= self.noise.slack:
             return False
         return not abs(self._noise_at - self.value) <= _STALE_NOISE * abs(self.value)
 
@@ -82,10 +82,10 @@ class Position:
             noise = noise._replace(size=rounding, clear=Noise.of(rounding, rounding).clear)
         if abs(self._hidden_at - self.value) > (
             self.hidden_noise.slack
-            if self._is_neglecting
+            if self.is_neglecting
             else min(self.hidden_noise.slack, abs(self.value))
         ):
-            self.hidden_noise, self._is_neglecting = (
+            self.hidden_noise, self.is_neglecting = (
                 Noise.of(0.0),
                 False,
             )  # It belongs to another place.
@@ -96,7 +96,7 @@ class Position:
         """Treat differences of this size as noise, until the value falls by more."""
         if size > self.noise.size:
             self.noise = self.hidden_noise = Noise.of(size, size)
-            self._hidden_at, self._is_neglecting = self.value, True
+            self._hidden_at, self.is_neglecting = self.value, True
 
     def measure_noise_along(self, step: Floats) -> Queries[bool]:
         """Whether the function is a staircase that way, with steps higher than the noise."""
