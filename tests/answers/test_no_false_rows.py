@@ -20,8 +20,8 @@ def test_planted_and_disguised_problems_give_no_false_row(first, as_formula):
     assert found > planted / 2  # An empty answer has no false row either.
 
 
-@pytest.mark.parametrize(("seed", "as_formula"), [(2042, True), (3108, False)])
-def test_the_floor_of_a_very_narrow_valley_is_no_flat_bottom(seed, as_formula):
+@pytest.mark.parametrize(("seed", "as_formula"), [(2042, True), (3108, False), (4131, False)])
+def test_narrow_valleys_and_nearby_walls_change_no_verdict(seed, as_formula):
     problem = plant(seed)
     with np.errstate(all="ignore"):
         assert problem.false_rows(problem.solve(as_formula, seed, maxfev=20_000)) == []

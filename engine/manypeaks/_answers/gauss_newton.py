@@ -75,6 +75,15 @@ def gauss_newton(point: Floats, domain: Domain) -> Queries[Iterate | None]:
     return Iterate(point, residuals, trusted)
 
 
+def with_narrow_differences(reached: Iterate, domain: Domain) -> Queries[Iterate | None]:
+    """If it is all but a root. A descent that starts there never narrows its first differences."""
+    point, residuals, jacobian = reached
+    widths = _NARROW_WIDTH * domain.magnitude(point)
+    if jacobian is None or not (np.abs(residuals) <= np.abs(jacobian) @ widths).all():
+        return None
+    return Iterate(point, residuals, (yield from _differences(point, residuals, widths, domain)))
+
+
 def _step(
     point: Floats, residuals: Floats, inverse: Floats, weights: Floats, domain: Domain
 ) -> Queries[tuple[Floats, Floats, bool] | None]:

@@ -10,7 +10,13 @@ from operator import itemgetter
 import numpy as np
 
 from manypeaks._answers.fading import Residuals, any_has_faded
-from manypeaks._answers.gauss_newton import Iterate, gauss_newton, residuals_at, spacing
+from manypeaks._answers.gauss_newton import (
+    Iterate,
+    gauss_newton,
+    residuals_at,
+    spacing,
+    with_narrow_differences,
+)
 from manypeaks._answers.minimum import check_minimum
 from manypeaks._answers.noise import UNDERFLOW, measure_noise
 from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED, Optimum
@@ -44,6 +50,8 @@ def check_root(
     if not domain.dimension:
         return None if residuals.any() else Optimum(point, 0.0, 0.0, point * 0)
     root = yield from _as_simple_root(reached, domain, rng)
+    if root is None and (again := (yield from with_narrow_differences(reached, domain))):
+        root = yield from _as_simple_root(again, domain, rng)
     if root is not None:
         width = _LINEAR_OVER * root.extent
     else:
