@@ -272,6 +272,11 @@ def test_scipys_constraints_may_mix_equalities_with_inequalities(rule):
     assert found.xl == pytest.approx(np.array([[0.25, 0.75]]))
 
 
+def test_an_equality_holds_to_rounding_at_a_kink():
+    found = find_optima("x + y", box(2), constraints="abs(x) + 2abs(y) = 1", maxfev=3000, rng=1)
+    assert found.xl == pytest.approx(np.array([[-1, 0]]), abs=1e-11)
+
+
 def test_a_variable_may_occur_in_the_constraints_alone():
     found = find_optima("y", [(0, 9), (-9, 9)], constraints="y = (x - 3)^2", maxfev=999, rng=0)
     assert found.xl == pytest.approx(np.array([[3, 0]]), abs=1e-9)

@@ -12,8 +12,9 @@ from manypeaks._problems.problem import Problem
 
 _EPSILON = float(np.finfo(float).eps)
 _ITERATIONS, _MOST_FAILURES = 60, 4
-_EXACT, _NOISY = 2 * _EPSILON, 1e-10
-"""A residual over its terms: where the iteration ends, and where it may end if it stalls."""
+_EXACT, _ROUNDED, _NOISY = 2 * _EPSILON, 32 * _EPSILON, 1e-10
+"""A residual over its terms: where the iteration ends; where it may end if it stalls; and where, if
+noise may be why. A kink stalls it too, and a search would exploit any slack there."""
 _DIFFERENCE = 1e-7
 _INSIDE = 1e-11
 """Of an inequality's typical excess: enough that rounding does not leave a point outside."""
@@ -110,7 +111,9 @@ class Manifold:
             terms = (np.abs(slopes) * (np.abs(here) + _EPSILON**2 * units)[:, None]).sum(axis=2)
             errors = np.where(values == 0, 0, np.abs(values) / terms).max(axis=1)
             is_stalled = (shares[rows] < 4.0**-_MOST_FAILURES) | (not moving.any())
-            is_there = (errors <= _EXACT) | ((shares[rows] < 1) & (errors <= _NOISY))
+            has_few_bits = (np.frexp(values)[0] * 16 % 1 == 0).any(axis=1, where=values != 0)
+            slack = np.where(has_few_bits | (not self.is_exact), _NOISY, _ROUNDED)
+            is_there = (errors <= _EXACT) | ((shares[rows] < 1) & (errors <= slack))
             is_there |= is_stalled & (errors <= 8 * _EXACT)
             breaches[rows] = np.where(is_there, 0, np.abs(values).sum(axis=1))
             going = ~(is_there | is_stalled)
