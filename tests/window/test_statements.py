@@ -6,10 +6,15 @@ import pytest
 from manypeaks._scenes import Role
 
 
-def roles_on_the_map(user):
+def finished_map(user):
+    """Once its landscape has arrived from the other thread."""
     canvas = user.window.view_area.pane.views.canvas
     canvas.wait()
-    return {shape.role for shape in canvas.chart.shapes}
+    return canvas.chart
+
+
+def roles_on_the_map(user):
+    return {shape.role for shape in finished_map(user).shapes}
 
 
 def test_typing_an_equation_means_roots_until_it_is_deleted(user):
@@ -29,9 +34,10 @@ def test_a_kind_is_suggested_chosen_drawn_and_saved(user, tmp_path):
     user.sidebar.peek()
     assert "12 decades" in problem.advice.text()
     problem.bounds.rows["k"].kind.choose("log")
+    user.choose_method("auto")
     assert np.sort(user.run().latest.optima.points[:, 0]) == pytest.approx([1e-7, 1e-2])
     assert not problem.advice.text()
-    chart = user.window.view_area.pane.views.canvas.chart
+    chart = finished_map(user)
     [stars] = [shape for shape in chart.figures if shape.role is Role.GLOBAL]
     assert np.sort(stars.points[:, 0]) == pytest.approx([2 / 12, 7 / 12])
     user.write("Ctrl+S", tmp_path / "run.peaks")
@@ -58,10 +64,11 @@ def test_the_map_draws_an_equality_and_each_kind_of_stationary_point(user):
 def test_the_replay_shows_open_boxes_and_f8_parts_crowded_roots(user):
     user.type_formula("x^2 - 5x + 6 = 0; y = sin(x)")
     user.set_bounds("-1e9", "1e9")
+    user.choose_method("auto")
     user.window.controls.speed.choose("brisk")
     replay = user.run().replay
     canvas = user.window.view_area.pane.views.canvas
-    assert "overlap" in canvas.chart.caption
+    assert "overlap" in finished_map(user).caption
     user.press("F8")
     [stars] = [shape for shape in canvas.chart.figures if shape.role is Role.ROOT]
     assert np.ptp(canvas.plot.pixel_map.to_pixels(stars.points)[:, 0]) > 100
