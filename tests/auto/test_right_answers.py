@@ -80,7 +80,7 @@ def test_an_offset_does_not_make_smooth_ground_look_rough():
 
 def test_a_budget_too_small_to_check_anything_is_no_success():
     found = find_optima(HIMMELBLAU, box(6), maxfev=10, rng=0)
-    assert (found.note, found.success) == (("unchecked",), False)
+    assert (set(found.note), found.success) == ({"unchecked"}, False)
 
 
 def test_tol_widens_what_counts_as_global():

@@ -39,7 +39,7 @@ def test_the_largest_problems_can_be_solved_in_floating_point(name):
 
 
 def test_a_far_near_miss_in_an_expanded_domain_is_no_optimum():
-    judge, blend = judge_of("wehr86", "cf3-expanded-2d"), Composition(3, False, 2)
+    judge, blend = judge_of("wehr86", "cf3-expanded-2d"), Composition(3, None, 2)
     periods = np.mgrid[-20:21, -20:21].reshape(2, -1).T * 2.0
     points = blend.centres()[2] + periods @ blend.rotations()[2].T
     points = points[periods.any(axis=1)]

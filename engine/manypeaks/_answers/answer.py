@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manypeaks._answers.checker import PENDING, Checker, Offer
+from manypeaks._answers.checker import Checker, Offer
+from manypeaks._answers.examiner import PENDING
 from manypeaks._answers.message import Summary, closing_message, nothing_usable
 from manypeaks._answers.optima import Optima
 from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED, Optimum
@@ -14,7 +15,7 @@ from manypeaks._answers.proof.proof import Proof, Verdict
 from manypeaks._answers.value_scale import ValueScale
 from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import UNUSABLE
-from manypeaks._methods import Candidates, Method
+from manypeaks._methods import Candidates, Checked, Method
 from manypeaks._problems import Objective
 
 _FEW = 3
@@ -23,6 +24,8 @@ _FAIR_SEARCH = 5
 """In costs of a check. After so long with no candidate for a root, no point stands in for one."""
 _DISTINCT = 1e-4
 """Of the ranges. Unchecked points that are closer are shown as one."""
+_APART, _UNPOLISHED = 0.04, 1e-3
+"""Likewise in the final table; and how far above its bottom such a point may be, in scales."""
 _LOOKS_LIKE_A_ROOT = 1e-14
 """Of the function's scale. It only chooses which unchecked points to show while a run goes on."""
 
@@ -41,19 +44,20 @@ class Answer:
     ) -> None:
         task = method.task
         assert task.domain is not None
+        self._method, self._task, self._domain = method, task, task.domain
+        self._objective, self._problem = objective, objective.problem
+        self._scale, self._tol = scale, tol
         self.checker: Checker | None = None
         self.proof: Proof | None = None
+        self.has_stale_starts = False
         if task.checked is not None:
-            self.checker = Checker(task, objective, scale, tol, method_polishes=method.polishes)
+            self.checker = self._new_checker()
             if objective.formula_size and not (
                 objective.is_restricted or task.domain.is_periodic.any()
             ):
                 self.proof = Proof(
                     objective, task.domain, math.inf if task.keep_local else tol or 0.0
                 )
-        self._method, self._task, self._domain = method, task, task.domain
-        self._objective, self._problem = objective, objective.problem
-        self._scale, self._tol = scale, tol
         self._extras: list[tuple[Floats, Floats, bool]] = []
         self._kinds: dict[bytes, str] = {}
         self._cached: tuple[Candidates, int, Optima] | None = None
@@ -62,12 +66,25 @@ class Answer:
         """Those that are not the method's: an earlier run's optima, or the proof's suggestions."""
         self._extras.append((points, values, urgent))
 
+    def check_again(self) -> None:
+        """Forget what a smaller budget made of the candidates."""
+        if (old := self.checker) is not None:
+            self._extras.append((old.archive.points, old.archive.values, True))
+            self._task.checked, self._cached = Checked(), None
+            self.checker = self._new_checker()
+
+    def _new_checker(self) -> Checker:
+        polishes = self._method.polishes
+        return Checker(
+            self._task, self._objective, self._scale, self._tol, method_polishes=polishes
+        )
+
     def provable_rows(self) -> list[Optimum] | None:
         """The checked optima that are wanted; None if there is a set or a pole among them."""
         assert self.checker is not None
         archive = self.checker.archive
         rows = [archive.optima[row] for row in self._wanted_rows()[0].tolist()]
-        return None if any(row.note for row in rows) else rows
+        return None if any(row.note or row.is_coarse for row in rows) else rows
 
     def verdict(self) -> Verdict | None:
         if self.proof is None or (rows := self.provable_rows()) is None:
@@ -110,9 +127,31 @@ class Answer:
             farthest=self._objective.farthest,
             has_pole=self.checker is not None and self.checker.archive.has_pole,
             has_tried_all=self._method.has_tried_all and not stopped,
+            has_stale_starts=self.has_stale_starts and not self._task.noise,
+            noise=self._task.noise,
+            is_averaged=self._task.is_averaging,
+            was_short=self._was_short() and not stopped,
+            coarse=self._coarse(),
         )
         message = closing_message(self._problem, optima, reason, summary)
         return Conclusion(optima, UNBOUNDED not in notes and notes != {UNCHECKED}, message, verdict)
+
+    def _was_short(self) -> bool:
+        """Whether the search had far less to spend than it needs to be confident."""
+        task, method = self._task, self._method
+        if task.checked is None or method.has_tried_all or not method.least_evaluations:
+            return False
+        needed = max(method.least_evaluations / 6, 1.25 * task.checked.last_find.spent)
+        return task.effort.spent < needed and task.spent > task.budget / 2
+
+    def _coarse(self) -> tuple[int, float]:
+        """How many rows were not polished, and by what share of a range they may be off."""
+        if self.checker is None:
+            return 0, 0.0
+        archive, rows = self.checker.archive, self._wanted_rows()[0]
+        rows = rows[np.array([archive.optima[row].is_coarse for row in rows.tolist()], np.bool_)]
+        shares = archive.extents[rows] / self._domain.lengths(archive.points[rows])
+        return len(rows), float(shares.max(initial=0))
 
     def _offer_of(self, candidates: Candidates, *, with_best: bool) -> Offer:
         count, scale = len(candidates.values), self._scale
@@ -126,7 +165,8 @@ class Answer:
             )
         ]
         extras = self._extras.copy()
-        if self.checker and self.checker.restricted and (equals := self.checker.restricted.equals):
+        restricted = self.checker.examiner.restricted if self.checker else None
+        if restricted and (equals := restricted.equals):
             points, values = map(np.array, zip(*equals.values(), strict=True))
             extras.append((points, values, True))
         if with_best and scale.best_point is not None and self._is_unexplained(candidates):
@@ -147,6 +187,8 @@ class Answer:
     def _is_unexplained(self, candidates: Candidates) -> bool:
         """Whether the best point seen is better than the candidates and the checked optima."""
         lowest, scale = candidates.values.min(initial=np.inf), self._scale
+        if self._task.is_averaging:
+            return not len(candidates.values)
         if self.checker is None or not len(self.checker.archive):
             return bool(scale.best_value < lowest - scale.tolerance)
         return self._lower_seen() < np.inf and scale.best_value < lowest
@@ -157,6 +199,9 @@ class Answer:
         archive, scale = self.checker.archive, self._scale
         if self._task.seeks_roots or scale.best_point is None or archive.has_pole:
             return np.inf
+        if self._task.is_averaging:
+            unsure = (each.value + each.margin for each in self.checker.unfinished)
+            return min(unsure, default=np.inf)
         # The least of many noisy values lies well below the true one.
         floor = (archive.values - 16 * archive.margins).min(initial=np.inf)
         return scale.best_value if scale.best_value < floor else np.inf
@@ -222,6 +267,8 @@ class Answer:
             or self._method.has_tried_all
             or (not len(left) and self._task.spent > _FAIR_SEARCH * checker.cost_of_one)
         )
+        if len(optima) and (checker.examiner.is_coarse or self._task.is_averaging):
+            return self._with_unsure(optima, checker), summary
         if len(optima) or has_verdict:
             return optima, summary
         points = np.vstack(
@@ -233,17 +280,41 @@ class Answer:
         if (
             self._scale.best_point is not None
             and not values.min(initial=np.inf) <= self._scale.best_value
+            and not (self._task.is_averaging and len(values))
         ):
             points = np.vstack([points, self._scale.best_point])
             values = np.append(values, self._scale.best_value)
         points, order = self._domain.allowed(points), np.argsort(values, kind="stable")[:1000]
-        order = order[self._are_distinct(points[order], 1e-2, beside_checked=False)][:_FEW]
-        is_best = values[order] <= values[order[0]] + self._task.tolerance
+        order = order[self._are_distinct(points[order], _APART, beside_checked=False)]
+        is_best = values[order] <= values[order[0]] + self._doubt(checker)
+        order = order[: max(_FEW, min(int(is_best.sum()), 2 * _FEW))]
+        is_best = is_best[: len(order)]
         table = self._table(
             points[order], self._shown(values[order]), is_best, np.ones(len(order), np.int64)
         )
-        summary = Summary(unchecked=max(0, len(left) - len(order)), noise=checker.noise)
+        summary = Summary(
+            unchecked=max(0, len(left) - len(order)), roughness=checker.examiner.roughness
+        )
         return replace(table, notes=(UNCHECKED,) * len(order)), summary
+
+    def _doubt(self, checker: Checker) -> float:
+        """How far above the best an unchecked point may be, and still be as good."""
+        task = self._task
+        coarse = _UNPOLISHED * self._scale.scale * checker.examiner.is_coarse
+        return max(task.tolerance, coarse, task.noise * task.is_averaging)
+
+    def _with_unsure(self, optima: Optima, checker: Checker) -> Optima:
+        """With a few points, noted, that look as good and whose checks could not be finished."""
+        best = checker.archive.values.min() + self._doubt(checker)
+        unsure = sorted(checker.unfinished, key=lambda each: each.value)
+        if not (unsure := [each for each in unsure if each.value <= best]):
+            return optima
+        points, values = np.array([each.point for each in unsure]), [each.value for each in unsure]
+        rows = np.flatnonzero(self._are_distinct(points, _APART))[:_FEW]
+        ones = np.ones(len(rows), np.int64)
+        table = self._table(points[rows], self._shown(np.array(values)[rows]), ones > 0, ones)
+        table = replace(table, notes=(UNCHECKED,) * len(rows))
+        return optima.joined(table, descending=self._problem.goal == "max")
 
     def _with_unchecked(self, offer: Offer, note: str) -> Optima:
         checker, task = self.checker, self._task
@@ -296,6 +367,8 @@ class Answer:
         """By how little the next optimum is left out, if a model's own error could explain that."""
         archive = checker.archive
         if self._task.keep_local or self._tol is not None or archive.has_pole:
+            return None
+        if archive.is_estimated:
             return None
         best = float(archive.values.min())
         gap = float(archive.values[~archive.are_global()].min(initial=np.inf)) - best

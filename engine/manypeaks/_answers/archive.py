@@ -21,6 +21,8 @@ class CheckedArchive:
         self.absorbed: set[int] = set()
         """Rows that turned out to lie within the blur of another."""
         self.version = 0
+        self.is_estimated = False
+        """Whether values have errors that count even beside `tol`, as under noise."""
         self._domain, self._tol, self._seeks_roots = domain, tol, seeks_roots
         self._index = PointSet(domain.dimension)
         self._table = np.empty((64, 2 * domain.dimension + 2))
@@ -50,16 +52,19 @@ class CheckedArchive:
     def has_pole(self) -> bool:
         return bool(self._poles)
 
+    @property
+    def has_notes(self) -> bool:
+        return bool(self._poles or self._set_rows)
+
     def are_global(self, lower_seen: float = np.inf) -> Bools:
         """Within `tol` of the best, or else within what the two values' margins explain."""
         if self._seeks_roots:
             return np.ones(len(self), np.bool_)
         if self._poles:
             return np.isin(np.arange(len(self)), self._poles)
-        if self._tol is not None:
-            return np.asarray(self.values <= self.values.min(initial=lower_seen) + self._tol)
-        ceiling = (self.values + self.margins).min(initial=lower_seen)
-        return np.asarray(self.values - self.margins <= ceiling)
+        margins = self.margins if self._tol is None or self.is_estimated else 0
+        ceiling = (self.values + margins).min(initial=lower_seen) + (self._tol or 0)
+        return np.asarray(self.values - margins <= ceiling)
 
     def hits(self, rows: Ints, counts: Ints) -> Ints:
         """How many searches ended at each, given the row of each candidate, or less than zero."""
@@ -85,6 +90,22 @@ class CheckedArchive:
         reach *= ~self._domain.is_integer
         return np.asarray((np.abs(points - self.points[rows]) <= reach).all(axis=1))
 
+    def holding(self, point: Floats, extent: Floats | None = None) -> int | None:
+        """The row that a point is, by their extents alone; its own is taken to be the row's."""
+        gaps, spans = np.abs(self.points - point), self._domain.spans
+        gaps = np.where(self._domain.is_periodic, np.minimum(gaps, np.abs(spans - gaps)), gaps)
+        is_same = (gaps <= self.extents + (self.extents if extent is None else extent)).all(axis=1)
+        return int(is_same.argmax()) if is_same.any() else None
+
+    def merge_by_extent(self, optimum: Optimum) -> tuple[int, bool]:
+        """Like `merge`, for an estimate, whose extent is all that is known of its basin."""
+        self.is_estimated = True
+        if (row := self.holding(optimum.point, optimum.extent)) is None:
+            return self.append(optimum), True
+        if optimum.margin < self.margins[row] and not self.optima[row].note:
+            self._write(row, optimum)
+        return row, False
+
     def has_no_hill(self, point: Floats, ceiling: float, row: int) -> Queries[bool]:
         for fractions in _TEST_POINTS:
             values = (yield Query(point + fractions * (self.points[row] - point))).values
@@ -106,7 +127,7 @@ class CheckedArchive:
         if row is None and self._may_join_nearest(optimum):
             row = yield from self._blurred_with(optimum)
         if row is None:
-            return self._append(optimum), True
+            return self.append(optimum), True
         known = self.optima[row]
         if optimum.value < known.value - known.margin or (
             self._seeks_roots and optimum.value < known.value
@@ -183,7 +204,7 @@ class CheckedArchive:
             is_same &= np.abs(self.values - optimum.value) <= 1e4 * (self.margins + optimum.margin)
         return int(is_same.argmax()) if is_same.any() else None
 
-    def _append(self, optimum: Optimum) -> int:
+    def append(self, optimum: Optimum) -> int:
         row = len(self)
         if row == len(self._table):
             self._table = np.vstack([self._table, self._table])

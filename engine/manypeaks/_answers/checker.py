@@ -7,15 +7,10 @@ from typing import Literal
 import numpy as np
 
 from manypeaks._answers.archive import CheckedArchive
-from manypeaks._answers.formula_tests import is_bounded_near, is_refuted_root
-from manypeaks._answers.gauss_newton import gauss_newton
-from manypeaks._answers.minimum import check_minimum, drains_to
-from manypeaks._answers.noise import least_noise
+from manypeaks._answers.examiner import PENDING, REJECTED, Examiner
 from manypeaks._answers.optimum import NOT_ISOLATED, UNCHECKED, Optimum
-from manypeaks._answers.restricted import Restricted
-from manypeaks._answers.root import check_root
-from manypeaks._answers.seam import within_one_period
 from manypeaks._answers.shelf import is_shelf
+from manypeaks._answers.ties import are_ties_believed, check_ties
 from manypeaks._answers.value_scale import ValueScale
 from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import Queries
@@ -25,9 +20,6 @@ from manypeaks._problems import Objective
 
 Urgency = Literal["settled", "needed", "spare"]
 """Candidates that the method has kept a while; all that could be rows; and the runners-up too."""
-
-PENDING, REJECTED = -1, -2
-"""A candidate's outcome, unless that is a row of the archive."""
 
 _AGE = 0.8
 """A candidate has settled if it was offered before this share of the search so far."""
@@ -42,11 +34,13 @@ _COST_OF_A_FAILURE = 500
 """A costly check that brought nothing new counts once for every so many evaluations."""
 _MOST_FOR_ONE, _ENOUGH_FOR_ONE = 0.2, 4000
 """A check is given up past this share of the budget, and so many evaluations for each variable."""
-_NEARBY = 1e-2
-"""Of the ranges. A candidate this close to a checked optimum gets a hill-valley test first."""
-_SAME_VALLEY = 0.1
-"""Likewise for the costlier test along a curved valley."""
-_MOST_NOISE = 1e-5
+_ALL_BUT_KNOWN = 1e-4
+"""Of the ranges. So near to a checked optimum, a hill-valley test is all that a candidate costs."""
+_NOISE_BAND = 6
+"""In noises: how far above the best a noisy candidate may still tie."""
+_POLISH_SHARE, _POLISH_SHARE_FOR_FORMULAS = 0.1, 0.5
+"""Of the budget. If full checks would take more, candidates are checked by their ties."""
+_MOST_TIES = 4096
 _AT_ONCE = 32
 
 
@@ -69,6 +63,9 @@ class _Record:
     first_seen: Effort
     outcome: int = PENDING
     cost: int = 0
+    is_waiting: bool = False
+    """The points in hand did not settle it, and more are spent only once it is needed."""
+    has_failed_tie: bool = False
 
 
 class Checker:
@@ -89,23 +86,16 @@ class Checker:
         self.unfinished: list[Optimum] = []
         """Where checks were given up."""
         self.rejections = 0
-        self.noise = 0.0
-        """If not zero, about the size of a noise that hid the function's shape."""
+        self.examiner = Examiner(
+            task, objective, scale, self.archive, method_polishes=method_polishes
+        )
         self._task, self._domain, self._checked = task, task.domain, task.checked
         self._scale, self._tol, self._method_polishes = scale, tol, method_polishes
-        self._objective = objective
-        self._rng = task.rng.spawn(1)[0]
-        self.restricted: Restricted | None = None
-        if objective.is_restricted:
-            is_known_set = self.archive.has_sampled
-            self.restricted = Restricted(
-                objective, task.domain, self._rng, tol or 0.0, is_known_set
-            )
         self._records: dict[bytes, _Record] = {}
         self._offered: list[_Record] = []
         self._shelf_tests: dict[int, int] = {}
         self._costs: list[int] = []
-        self._early_cost = 0
+        self._early_cost = self._total_cost = 0
 
     def look(self, offer: Offer) -> None:
         """Take the method's present candidates in place of its earlier ones."""
@@ -145,7 +135,7 @@ class Checker:
         if len(rows) and len(self.archive):
             near = self.archive.nearest(offer.points[rows])[0]
             is_covered = self.archive.covering(offer.points[rows], near)
-            if not self._task.seeks_roots:
+            if not (self._task.seeks_roots or self._task.is_averaging):
                 floors = self.archive.values[near] - 16 * self.archive.margins[near]
                 is_covered &= offer.values[rows] >= floors
             outcomes[rows[is_covered]] = near[is_covered]
@@ -154,19 +144,22 @@ class Checker:
     @property
     def cost_of_one(self) -> float:
         """A generous guess at the evaluations that a check takes."""
-        dimension = self._domain.dimension
-        if self._domain.is_integer.all():
-            return 2 + 3 * dimension
-        guess = 60 + 4 * dimension if self._task.seeks_roots else 40 + 20 * dimension + dimension**2
-        costs = self._costs[-_AT_ONCE:]
-        return (
-            1.3 * sum(costs) / len(costs) if costs else guess * (1 if self._method_polishes else 2)
-        )
+        costs, guess = self._costs[-_AT_ONCE:], self.examiner.guessed_cost
+        if self._domain.is_integer.all() or self.examiner.is_coarse or not costs:
+            return guess
+        return 1.3 * sum(costs) / len(costs)
+
+    @property
+    def _tie(self) -> float:
+        return max(self._scale.tolerance, self._tol or 0, 3 * self._task.noise)
 
     def cost_of_needed(self) -> float:
         rows = self.due("needed")
-        is_near = self.archive.nearest(self._offer.points[rows])[1] < _NEARBY / 100
-        return 4 * int(is_near.sum()) + self.cost_of_one * max(1, int((~is_near).sum()))
+        ties = self._ties_among(rows)
+        rows = np.setdiff1d(rows, ties)
+        is_near = self.archive.nearest(self._offer.points[rows])[1] < _ALL_BUT_KNOWN
+        count = max(int((~is_near).sum()), 0 if self.examiner.is_coarse else 1)
+        return 2 * len(ties) + 4 * int(is_near.sum()) + self.cost_of_one * count
 
     def due(self, urgency: Urgency) -> Ints:
         """Rows of the latest offer, best first."""
@@ -174,7 +167,9 @@ class Checker:
         seen = np.array([each.first_seen.spent for each in self._offered], np.int64)
         is_settled = seen < _AGE * self._task.effort.spent
         is_due = self.could_be_rows(self._offer, outcomes, is_settled, spare=urgency == "spare")
-        if urgency == "settled":
+        if urgency == "settled" and self.examiner.is_coarse:
+            is_due &= np.array([not each.is_waiting for each in self._offered], np.bool_)
+        elif urgency == "settled":
             is_due &= is_settled | self._offer.converged
             if not (self._task.keep_local or self._task.seeks_roots):
                 is_due &= self._is_worth_checking_early() | self._offer.converged
@@ -188,7 +183,15 @@ class Checker:
             return np.asarray(is_pending)
         tie = max(_TIE_BAND * scale.tolerance, 2 * (self._tol or 0))
         wide = max(tie, _RUNNER_UP_BAND * scale.scale)
-        if spare:
+        lowest = 0 if task.seeks_roots else scale.best_value
+        if task.is_averaging:  # The best value seen is only the luckiest.
+            lowest = self.archive.values.min(
+                initial=np.inf if len(self.archive) else offer.values[0]
+            )
+            bands = np.array(max(tie, _NOISE_BAND * task.noise))
+        elif self.examiner.is_coarse:
+            bands = np.array(wide)
+        elif spare:
             bands = np.array(wide if self._method_polishes and not task.seeks_roots else np.inf)
         else:
             bands = np.where(is_settled | self._method_polishes, tie, wide)
@@ -199,19 +202,25 @@ class Checker:
         )
         failures = np.cumsum(np.maximum(is_first, costs / _COST_OF_A_FAILURE))
         failures -= np.maximum.accumulate(np.where(is_wanted & is_first, failures, 0))
-        is_close = (offer.values <= (0 if task.seeks_roots else scale.best_value) + bands) & (
-            failures < _MOST_FAILURES
-        )
+        is_close = (offer.values <= lowest + bands) & (failures < _MOST_FAILURES)
         is_close[0] |= spare or not task.seeks_roots
         return np.asarray(is_pending & (is_close | offer.converged))
 
     def steps(self, urgency: Urgency) -> Queries[None]:
         """Check what is due, in waves, since each outcome bears on what else is worth it."""
         wave = 1 if urgency == "settled" and not len(self.archive) else _MOST_FAILURES // 2
-        while len(rows := self.due(urgency)[:wave]):
-            affordable = (self._task.budget - self._task.spent) / (3 * self.cost_of_one)
-            width = int(min(max(affordable, 1), _AT_ONCE))
-            yield from queried_together((self._check(row, urgency) for row in rows.tolist()), width)
+        if self._must_repeat:
+            yield from self.examiner.repeat_best()
+        while len(rows := self.due(urgency)):
+            room = self._task.budget - self._task.spent
+            if len(ties := self._ties_among(rows)[: min(room, _MOST_TIES)]):
+                yield from self._check_ties(ties)
+                continue
+            # Candidates in one noisy basin lie far apart, and only its row shows that they are one.
+            most = 1 if self._task.is_averaging else _AT_ONCE
+            width = int(min(max(room / (3 * self.cost_of_one), 1), most))
+            checks = (self._check(row, urgency) for row in rows[:wave].tolist())
+            yield from queried_together(checks, width)
             wave = min(2 * wave, 32 * _AT_ONCE)
         self._count_hits()
         if self._task.keep_local:
@@ -219,12 +228,17 @@ class Checker:
 
     def has_work(self, urgency: Urgency) -> bool:
         rows = range(len(self.archive)) if self._task.keep_local else ()
-        return bool(len(self.due(urgency))) or any(map(self._needs_shelf_test, rows))
+        is_due = self._must_repeat or bool(len(self.due(urgency)))
+        return is_due or any(map(self._needs_shelf_test, rows))
+
+    @property
+    def _must_repeat(self) -> bool:
+        return not self.examiner.has_repeated and self._scale.best_point is not None
 
     def _is_worth_checking_early(self) -> Bools:
         """One that ties with a checked best is a row. A new best may not stay the best."""
         best = self.archive.values.min(initial=np.inf)
-        ties = np.abs(self._offer.values - best) <= max(self._scale.tolerance, self._tol or 0)
+        ties = np.abs(self._offer.values - best) <= self._tie
         has_room = self._early_cost + self.cost_of_one <= _EARLY_SHARE * self._task.spent
         return np.asarray(ties | has_room)
 
@@ -239,86 +253,55 @@ class Checker:
         point, value = self._offer.points[row], self._offer.values.item(row)
         best = archive.values.min(initial=np.inf)
         most = max(_MOST_FOR_ONE * self._task.budget, _ENOUGH_FOR_ONE * self._domain.dimension, 100)
-        examine = self._examine_root if self._task.seeks_roots else self._examine_minimum
-        optimum, cost = yield from counted(examine(point, value), most)
-        record.cost = cost
-        if isinstance(optimum, int):
-            record.outcome = optimum
+        steps = self.examiner.examine(point, value, may_wait=urgency == "settled")
+        optimum, cost = yield from counted(steps, most)
+        record.cost, self._total_cost = cost, self._total_cost + cost
+        if isinstance(optimum, int) and optimum != REJECTED:
+            record.outcome, record.is_waiting = optimum, self.examiner.is_coarse
             return
         self._costs.append(cost)
-        if optimum is not None and self._domain.is_periodic.any():
-            optimum = yield from within_one_period(optimum, self._domain, self._task.seeks_roots)
-        if optimum is not None and optimum.note == NOT_ISOLATED and self._is_lost_in_noise(optimum):
-            optimum.note, self.noise = UNCHECKED, optimum.margin / 4
-        if optimum is None or optimum.note == UNCHECKED:
-            record.outcome, self.rejections = (
-                REJECTED,
-                self.rejections + (optimum is None and cost <= most),
-            )
-            self.unfinished += [optimum] if optimum else []
+        if not isinstance(optimum, Optimum) or optimum.note == UNCHECKED:
+            record.outcome, self.rejections = REJECTED, self.rejections + (optimum == REJECTED)
+            self.unfinished += [optimum] if isinstance(optimum, Optimum) else []
             self._early_cost += cost
             return
-        record.outcome, is_new = yield from archive.merge(optimum)
-        is_tie = abs(optimum.value - best) <= max(self._scale.tolerance, self._tol or 0)
+        if optimum.is_coarse or self._task.is_averaging:
+            record.outcome, is_new = archive.merge_by_extent(optimum)
+        else:
+            record.outcome, is_new = yield from archive.merge(optimum)
+        is_tie = abs(optimum.value - best) <= self._tie
         is_wanted = self._task.keep_local or archive.are_global()[record.outcome]
         self._early_cost += cost * (urgency == "settled" and not (is_new and is_tie and is_wanted))
         if is_new:
             self._tell_method(record, optimum, is_wanted)
 
-    def _is_lost_in_noise(self, optimum: Optimum) -> bool:
-        """Everything looks level once the noise rivals the function itself."""
-        is_rounding = optimum.margin <= 1e3 * least_noise(optimum.value)
-        return not is_rounding and optimum.margin > _MOST_NOISE * self._scale.scale > 0
+    def _ties_among(self, rows: Ints) -> Ints:
+        """Those that are to be checked by their ties."""
+        task, archive = self._task, self.archive
+        share = _POLISH_SHARE_FOR_FORMULAS if task.is_cheap else _POLISH_SHARE
+        if (
+            self._total_cost + len(rows) * self.cost_of_one < share * task.budget
+            or task.keep_local
+            or task.seeks_roots
+            or task.is_restricted
+            or task.noise
+            or self._domain.is_periodic.any()
+            or not are_ties_believed(archive, _TIE_BAND * self._scale.tolerance)
+        ):
+            return rows[:0]
+        is_fresh = [not self._offered[row].has_failed_tie for row in rows.tolist()]
+        is_tie = self._offer.values[rows] <= archive.values.min() + self._tie
+        return np.asarray(rows[is_tie & np.array(is_fresh, np.bool_)])
 
-    def _examine_root(self, point: Floats, _value: float) -> Queries[Optimum | int | None]:
-        """A new optimum, the row of a known one, or None."""
-        objective, domain = self._objective, self._domain
-        if self.restricted is not None:
-            root = yield from self.restricted.root(point)
-            return None if root is None or is_refuted_root(root, objective, domain) else root
-        reached = yield from gauss_newton(point, self._domain)
-        if reached is None:
-            return None
-        if len(self.archive):
-            rows = self.archive.nearest(reached.point[None])[0]
-            if self.archive.covering(reached.point[None], rows)[0]:
-                return int(rows[0])
-        root = yield from check_root(
-            reached, domain, objective, self._rng, self.archive.has_sampled
-        )
-        return None if root is None or is_refuted_root(root, objective, domain) else root
-
-    def _examine_minimum(self, point: Floats, value: float) -> Queries[Optimum | int | None]:
-        archive, domain = self.archive, self._domain
-        if self.restricted is not None:
-            best = archive.values.min(initial=np.inf) + self._scale.tolerance
-            return (
-                yield from self.restricted.minimum(
-                    point, -np.inf if self._task.keep_local else best
-                )
-            )
-        if len(archive):
-            rows, distances = archive.nearest(point[None])
-            row, known = int(rows[0]), archive.optima[rows[0]]
-            if value >= known.value - known.margin and known.note != NOT_ISOLATED:
-                if archive.covering(point[None], rows)[0]:
-                    return row
-                if distances[0] < _NEARBY and (yield from archive.has_no_hill(point, value, row)):
-                    return row
-                is_in_reach = known.valley is not None and distances[0] < _SAME_VALLEY
-                if is_in_reach and (yield from drains_to(known, point, value, domain, self._rng)):
-                    return row
-        steps = check_minimum(
-            point,
-            value,
-            domain,
-            self._rng,
-            has_derivatives=self._task.has_derivatives,
-            tol=self._tol or 0.0,
-            is_bounded=lambda near: is_bounded_near(near, self._objective, domain),
-            is_known_set=archive.has_sampled,
-        )
-        return (yield from steps)
+    def _check_ties(self, rows: Ints) -> Queries[None]:
+        offer, archive = self._offer, self.archive
+        steps = check_ties(offer.points[rows], offer.values[rows], archive, self._domain, self._tol)
+        for row, optimum in zip(rows.tolist(), (yield from steps), strict=True):
+            record = self._offered[row]
+            record.has_failed_tie = optimum is None
+            if optimum is not None:
+                record.outcome = archive.append(optimum)
+                self._tell_method(record, optimum, True)
 
     def _tell_method(self, record: _Record, optimum: Optimum, is_wanted: bool) -> None:
         checked, is_news = self._checked, is_wanted and not optimum.note

@@ -35,7 +35,15 @@ class Summary(NamedTuple):
     unfinished: int = 0
     """Candidates whose checks did not converge."""
     near_tie: float | None = None
+    roughness: float = 0.0
+    """Of the rounding, if that hid the function's shape."""
     noise: float = 0.0
+    """Between two evaluations of one point."""
+    is_averaged: bool = False
+    was_short: bool = False
+    has_stale_starts: bool = False
+    coarse: tuple[int, float] = (0, 0.0)
+    """How many rows were not polished, and by what share of a range they may be off."""
     always_zero: bool = False
     verdict: Verdict | None = None
     keeps_local: bool = False
@@ -105,8 +113,7 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
             "A residual was exactly zero at every point tried, which may only mean too small for "
             "a float. Narrow the bounds to where it varies."
         )
-    if summary.noise:
-        sentences.append(f"Noise of about {summary.noise:.1g} hides the function's shape there.")
+    sentences += [_noise(problem, optima, summary), _coarse(optima, summary)]
     if summary.unchecked:
         more = _counted(summary.unchecked, "more candidate")
         sentences.append(f"{more} could not be checked within the budget.")
@@ -114,9 +121,36 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
         more = _counted(summary.unfinished, "more candidate")
         sentences.append(f"{more} did not converge, and cannot be listed.")
     sentences += [_near_tie(one, summary), _repeats(optima), reason]
+    if summary.has_stale_starts:
+        sentences.append("The starting table's values are not this function's, and were set aside.")
+    if summary.was_short:
+        sentences.append("The budget was too small for a thorough search, so there may be more.")
     if not summary.has_tried_all:
-        sentences += [_how_far(problem, summary), _unproved(verdict), problem.box.advice()]
+        unproved = "" if summary.was_short and verdict is None else _unproved(verdict)
+        sentences += [_how_far(problem, summary), unproved, problem.box.advice()]
     return " ".join(filter(None, sentences))
+
+
+def _noise(problem: Problem, optima: Optima, summary: Summary) -> str:
+    if not summary.noise:
+        size = summary.roughness
+        return f"Noise of about {size:.1g} hides the function's shape there." if size else ""
+    if problem.seeks_roots:
+        return "The function is noisy, and a root is only as good as the noise allows."
+    noisy = f"The function is noisy, with a standard deviation of about {summary.noise:.2g}"
+    if summary.is_averaged and "" in optima.notes:
+        return f"{noisy}; places and values come from regression, and ties allow for the noise."
+    return f"{noisy}."
+
+
+def _coarse(optima: Optima, summary: Summary) -> str:
+    count, share = summary.coarse
+    if not count:
+        return ""
+    which = "it was" if count == 1 else "each was"
+    if count < len(optima):
+        which = _counted(count, "of them was", "of them were")
+    return f"To save evaluations, {which} placed only to {_rounded_up(share)} of the ranges."
 
 
 def _how_far(problem: Problem, summary: Summary) -> str:

@@ -25,3 +25,5 @@ class Optimum:
     """If it lies in one, where searches stall: steps along and across it."""
     is_level: bool = False
     """Whether it does not change at all in some direction."""
+    is_coarse: bool = False
+    """Whether it was judged from the points in hand, and not polished."""

@@ -17,6 +17,7 @@ from manypeaks._formula import (
     with_constrained,
 )
 from manypeaks._problems import BatchFunction, Box, Kind, read_kind
+from manypeaks._runs import Starts
 
 Range = tuple[float, float, Kind]
 Sides = tuple[BatchFunction | None, BatchFunction | None]
@@ -90,6 +91,14 @@ def _with_integers(kinds: list[Kind], integrality: Any) -> list[Kind]:
     ):
         raise InputError("A variable that integrality marks cannot be of another kind as well.")
     return ["integer" if flag else kind for kind, flag in zip(kinds, flags, strict=True)]
+
+
+def read_x0(x0: Any) -> Starts | None:
+    try:
+        points = np.array([] if x0 is None else x0, float, ndmin=2)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"x0 must be a point or rows of points, not {x0!r:.80}.") from None
+    return Starts(points) if points.size else None
 
 
 def read_seed(rng: Any) -> np.random.Generator:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from manypeaks._api.arguments import read_bounds, read_constraints, read_seed
+from manypeaks._api.arguments import read_bounds, read_constraints, read_seed, read_x0
 from manypeaks._api.callables import Batched, UserStopIteration
 from manypeaks._errors import InputError
 from manypeaks._evaluators import MapLike, worker_map
@@ -30,6 +30,7 @@ def find_optima(
     tol: float | None = None,
     constraints: Any = (),
     integrality: Any = None,
+    x0: Any = None,
     options: Mapping[str, object] | None = None,
     rng: int | np.random.Generator | None = None,
     vectorized: bool = False,
@@ -66,6 +67,8 @@ def find_optima(
         Inequalities and equalities. `fun` is never called where they do not hold.
     integrality : sequence of bool, optional
         Which variables are integers, as in scipy.
+    x0 : array_like, shape (D,) or (K, D), optional
+        Points to start from. The rest of the box is searched all the same.
     options : dict, optional
         The method's settings. An unknown key is an error.
     rng : int or numpy.random.Generator, optional
@@ -101,7 +104,7 @@ def find_optima(
     >>> sorted(round(root) for root in found.xl[:, 0])
     [-1, 0, 1]
     """
-    plan = Plan(method, {} if options is None else options, keep, maxfev, tol)
+    plan = Plan(method, {} if options is None else options, keep, maxfev, tol, starts=read_x0(x0))
     if not (isinstance(fun, str) or callable(fun)):
         raise InputError(f"fun must be a callable or a formula as text, not {fun!r}.")
     if not (callback is None or callable(callback)):

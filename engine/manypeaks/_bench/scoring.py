@@ -15,8 +15,9 @@ _LEVELS = np.array([float(accuracy) for accuracy in ACCURACIES])
 
 
 class Judge:
-    def __init__(self, suite: Suite, case: Case) -> None:
+    def __init__(self, suite: Suite, case: Case, seed: int = 0) -> None:
         entry = find_entry(case.entry)
+        entry = entry.instance(seed) if entry.instance else entry
         self.problem, self.known = entry.problem(case.dimension), entry.known(case.dimension)
         self._by_radius = suite.distinct_by == "radius"
         self._leading = np.empty(0)

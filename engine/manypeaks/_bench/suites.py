@@ -156,6 +156,15 @@ SUITES = {
             _cases("fresh-cf1 fresh-cf2 fresh-cf3 fresh-cf4", 4, 7, 8, 15),
             distinct_by="nearest optimum",
         ),
+        Suite(
+            "warped",
+            "Bent landscapes with no lattice, and a new instance for each seed",
+            (
+                *_cases("warped-shubert warped-vincent", 2, 3, 4),
+                *_cases("warped-cf1 warped-cf2 warped-cf3 warped-cf4", 2, 3, 5, 10),
+            ),
+            distinct_by="nearest optimum",
+        ),
     )
 }
 

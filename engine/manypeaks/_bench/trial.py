@@ -14,6 +14,7 @@ from manypeaks._arrays import Floats
 from manypeaks._bench.contenders import Contender
 from manypeaks._bench.scoring import Judge, fit_logistic
 from manypeaks._bench.suites import ACCURACIES, SUITES, TOLERANCE, Case
+from manypeaks._catalogue import find_entry
 from manypeaks._evaluators import Failure
 from manypeaks._files import table_text
 from manypeaks._methods import Value
@@ -86,7 +87,8 @@ class TrialRunner:
 
 def run_trial(trial: Trial) -> Finished:
     began = time.process_time()
-    suite, judge = SUITES[trial.suite], _judge(trial.suite, trial.case)
+    instance = trial.seed if find_entry(trial.case.entry).instance else 0
+    suite, judge = SUITES[trial.suite], _judge(trial.suite, trial.case, instance)
     level = ACCURACIES.index(suite.accuracy)
     plan = Plan(
         trial.contender.method,
@@ -133,8 +135,8 @@ def run_trial(trial: Trial) -> Finished:
 
 
 @lru_cache(maxsize=128)
-def _judge(suite: str, case: Case) -> Judge:
-    return Judge(SUITES[suite], case)
+def _judge(suite: str, case: Case, instance: int) -> Judge:
+    return Judge(SUITES[suite], case, instance)
 
 
 def _advance(run: Run) -> bool:

@@ -2,13 +2,15 @@
 
 import difflib
 
-from manypeaks._catalogue import cec2013, shir, wehr
+from manypeaks._catalogue import cec2013, shir, warped, wehr
 from manypeaks._catalogue.entry import Entry, Known, usual_budget
 from manypeaks._errors import InputError
 
 __all__ = ["Entry", "Known", "entries", "find_entry", "usual_budget"]
 
-_BY_NAME = {entry.name: entry for entry in (*cec2013.ENTRIES, *wehr.ENTRIES, *shir.ENTRIES)}
+_BY_NAME = {
+    entry.name: entry for entry in (*cec2013.ENTRIES, *warped.ENTRIES, *wehr.ENTRIES, *shir.ENTRIES)
+}
 
 
 def entries() -> list[Entry]:

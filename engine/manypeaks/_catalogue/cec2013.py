@@ -76,7 +76,8 @@ def _numbered(number: int, scalable: Entry, dimension: int) -> Entry:
     )
 
 
-def _composition(number: int, *, fresh: bool = False) -> Entry:
+def composition_entry(number: int, label: str | None = None) -> Entry:
+    fresh = label is not None
     dimensions: Sequence[int] = (2, 3, 5, 10, 20) if BLENDS[number].rotated else range(1, 101)
     return Entry(
         f"fresh-cf{number}" if fresh else f"cf{number}",
@@ -88,8 +89,8 @@ def _composition(number: int, *, fresh: bool = False) -> Entry:
         2,
         "max",
         ((-5, 5),),
-        partial(Composition, number, fresh),
-        lambda dimension: Composition(number, fresh, dimension).answer(),
+        partial(Composition, number, label),
+        lambda dimension: Composition(number, label, dimension).answer(),
     )
 
 
@@ -104,7 +105,7 @@ def _expanded(number: int) -> Entry:
     )
 
 
-_SHUBERT = Entry(
+SHUBERT = Entry(
     name="shubert",
     title="Shubert",
     family=_SCALABLE,
@@ -132,7 +133,7 @@ VINCENT = Entry(
     answer=on_grid(1.0, VINCENT_PEAKS),
     radius=0.2,
 )
-_CF = {number: _composition(number) for number in BLENDS}
+_CF = {number: composition_entry(number) for number in BLENDS}
 _PROBLEMS_11_TO_20 = zip(
     (1, 2, 3, 3, 4, 3, 4, 3, 4, 4), (2, 2, 2, 3, 3, 5, 5, 10, 10, 20), strict=True
 )
@@ -186,9 +187,9 @@ ENTRIES = (
         simple("camel"),
         radius=0.5,
     ),
-    _numbered(6, _SHUBERT, 2),
+    _numbered(6, SHUBERT, 2),
     _numbered(7, VINCENT, 2),
-    _numbered(8, _SHUBERT, 3),
+    _numbered(8, SHUBERT, 3),
     _numbered(9, VINCENT, 3),
     _fixed(
         "cec10",
@@ -203,9 +204,9 @@ ENTRIES = (
         _numbered(number, _CF[blend], dimension)
         for number, (blend, dimension) in enumerate(_PROBLEMS_11_TO_20, start=11)
     ),
-    _SHUBERT,
+    SHUBERT,
     VINCENT,
     *_CF.values(),
     *map(_expanded, BLENDS),
-    *(_composition(number, fresh=True) for number in BLENDS),
+    *(composition_entry(number, f"CF{number}") for number in BLENDS),
 )

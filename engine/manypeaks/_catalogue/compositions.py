@@ -56,8 +56,8 @@ BLENDS = {
 @dataclass(frozen=True)
 class Composition:
     number: int
-    fresh: bool
-    """Whether centres and rotations are drawn anew, in place of the competition's."""
+    label: str | None
+    """It seeds new centres and rotations, in place of the competition's."""
     dimension: int
 
     def __call__(self, points: Floats) -> Floats:
@@ -68,16 +68,16 @@ class Composition:
 
     def centres(self) -> Floats:
         shape = len(BLENDS[self.number].sigmas), self.dimension
-        if self.fresh:
-            return generator(f"centres of CF{self.number}", self.dimension).uniform(-5, 5, shape)
+        if self.label:
+            return generator(f"centres of {self.label}", self.dimension).uniform(-5, 5, shape)
         return _competition_data("optima.dat")[: shape[0], : shape[1]].copy()
 
     def rotations(self) -> Floats:
         blend, dimension = BLENDS[self.number], self.dimension
         if not blend.rotated:
             return np.array([np.eye(dimension) for _ in blend.sigmas])
-        if self.fresh:
-            rng = generator(f"rotations of CF{self.number}", dimension)
+        if self.label:
+            rng = generator(f"rotations of {self.label}", dimension)
             return np.array([rotation(rng, dimension) for _ in blend.sigmas])
         stacked = _competition_data(f"CF{self.number}_M_D{dimension}.dat")
         return stacked.reshape(-1, dimension, dimension)[: len(blend.sigmas)]

@@ -76,6 +76,8 @@ class Entry:
     budget: Callable[[int], int] = usual_budget
     leading: Callable[[int], Floats] | None = None
     """The few best optima, local ones included, for Shir's maximum peak ratio."""
+    instance: "Callable[[int], Entry] | None" = None
+    """Another of its kind for each seed, so that no benchmark run meets one that was tuned on."""
 
     @property
     def dimensions_in_words(self) -> str:

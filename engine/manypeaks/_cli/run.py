@@ -5,12 +5,14 @@ import contextlib
 import math
 import secrets
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import get_args
 
 from manypeaks._catalogue import find_entry
 from manypeaks._cli.bounds import GivenBounds, number, read_bounds
 from manypeaks._cli.report import add_output_arguments, check_outputs, file_path, finish, say
 from manypeaks._errors import InputError
+from manypeaks._files import read_starts
 from manypeaks._formula import Formula, key, parse_formula, with_constrained
 from manypeaks._jobs import Job, Recipe, Source
 from manypeaks._limits import MAX_VARIABLES
@@ -51,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", default=DEFAULT_METHOD, metavar="NAME", help=f"default: {DEFAULT_METHOD}")
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="a setting of the method")
     add("--budget", type=number, metavar="N", help="the most evaluations")
+    add("--start", type=file_path, metavar="FILE.csv", help="optima or evaluations to start from")
     add("--seed", type=number, metavar="N", help="the same seed gives the same run")
     add("--workers", type=int, default=1, metavar="N", help="processes for your own code")
     add("--timeout", type=number, metavar="SECONDS", help="for one evaluation of your own code")
@@ -92,6 +95,10 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
     plan = Plan(
         arguments.method, _settings(arguments.set), arguments.keep, arguments.budget, arguments.tol
     )
+    if arguments.start is not None:
+        starts, news = read_starts(arguments.start.absolute(), box, goal)
+        plan = replace(plan, starts=starts)
+        say(news)
     seed = _whole(arguments.seed, "--seed", 0, 2**63 - 1)
     return Recipe(
         source,

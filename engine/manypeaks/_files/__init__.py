@@ -1,6 +1,7 @@
 """The files that the program reads and writes."""
 
 from manypeaks._files.atomic import StrPath, check_writable, replacing
+from manypeaks._files.data_table import DataTable, read_table, table_from_text
 from manypeaks._files.history import GAP, Evaluations, Extension, Restart, Sample, write_evaluations
 from manypeaks._files.journal import MAX_SAVED_BYTES, MAX_SCRATCH_BYTES, Journal, is_in_use
 from manypeaks._files.records import (
@@ -15,6 +16,7 @@ from manypeaks._files.records import (
     read_records,
 )
 from manypeaks._files.replay_records import REPLAY_RECORDS, ReplayReader, ReplayWriter
+from manypeaks._files.start_table import read_starts
 from manypeaks._files.table import table_text, write_table
 
 __all__ = [
@@ -24,6 +26,7 @@ __all__ = [
     "MAX_SCRATCH_BYTES",
     "REPLAY_RECORDS",
     "VERSION",
+    "DataTable",
     "Evaluations",
     "Extension",
     "Fields",
@@ -41,7 +44,10 @@ __all__ = [
     "number",
     "pack",
     "read_records",
+    "read_starts",
+    "read_table",
     "replacing",
+    "table_from_text",
     "table_text",
     "write_evaluations",
     "write_table",

@@ -53,6 +53,8 @@ def known_optima(recipe: Recipe) -> Known | None:
 
 def format_version(recipe: Recipe) -> int:
     """The oldest version of the saved runs whose readers take all of it rightly."""
+    if recipe.plan.starts is not None:
+        return 3
     box = recipe.box()
     formula = parse_formula(recipe.text, box.names) if recipe.source == "formula" else None
     is_extended = (formula is not None and formula.is_extended) or any(

@@ -21,7 +21,7 @@ def as_command(recipe: Recipe) -> str:
 
 def as_python(recipe: Recipe) -> str:
     """A formula goes to `find_optima`; only the command line takes the other sources."""
-    if recipe.source != "formula":
+    if recipe.source != "formula" or (recipe.plan.starts and recipe.plan.starts.values is not None):
         folder = f"    cwd={recipe.folder!r},\n" if recipe.runs_code and recipe.folder else ""
         words = "".join(f"    {word!r},\n" for word in _words(recipe))
         return (
@@ -43,6 +43,7 @@ def as_python(recipe: Recipe) -> str:
         "maxfev": plan.budget,
         "tol": plan.tol,
         "constraints": list(recipe.constraints) or None,
+        "x0": None if plan.starts is None else plan.starts.points.tolist(),
         "options": dict(plan.options) or None,
         "rng": recipe.seed,
     }
@@ -75,6 +76,7 @@ def _words(recipe: Recipe) -> list[str]:
     options += [("--where", rule) for rule in recipe.constraints]
     options += [("--tol", plan.tol), ("--method", plan.method)]
     options += [("--set", f"{key}={value}") for key, value in plan.options.items()]
+    options += [("--start", None if plan.starts is None else plan.starts.path)]
     options += [("--budget", plan.budget), ("--seed", recipe.seed), ("--timeout", recipe.timeout)]
     options += [("--workers", recipe.workers if recipe.workers != 1 else None)]
     options += [("--scheduler", recipe.scheduler)]

@@ -7,7 +7,7 @@ import manypeaks
 from manypeaks._files import Fields, number, pack
 from manypeaks._jobs.recipe import Recipe, Source
 from manypeaks._problems import Goal, Kind
-from manypeaks._runs import Plan
+from manypeaks._runs import Plan, Starts
 
 
 def pack_recipe(recipe: Recipe) -> bytes:
@@ -35,6 +35,7 @@ def pack_recipe(recipe: Recipe) -> bytes:
         scheduler=recipe.scheduler,
         timeout=recipe.timeout,
         folder=recipe.folder,
+        **({} if plan.starts is None else {"starts": vars(plan.starts)}),
     )
 
 
@@ -53,6 +54,7 @@ def read_recipe(fields: Fields) -> Recipe:
         budget=fields.count("budget") if "budget" in fields else None,
         tol=fields.number("tol"),
         clean_up=fields.take("clean_up", bool, True),
+        starts=_starts(fields.part("starts"), len(bounds)) if "starts" in fields else None,
     )
     seed = int(fields.take("seed", str))
     if seed < 0:
@@ -74,6 +76,12 @@ def read_recipe(fields: Fields) -> Recipe:
             for each in fields.parts("variables")
         ),
     )
+
+
+def _starts(fields: Fields, variables: int) -> Starts:
+    points = fields.array("points", float, None, variables)
+    values = fields.array("values", float, len(points)) if "values" in fields else None
+    return Starts(points, values, fields.take("is_sample", bool), fields.take("path", str))
 
 
 def _option(value: object) -> object:

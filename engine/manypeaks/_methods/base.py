@@ -10,7 +10,7 @@ import numpy as np
 
 from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import StepsOrQueries
-from manypeaks._local import Domain, Region
+from manypeaks._local import Domain, Evaluated, Region
 from manypeaks._methods.picture import Picture
 
 Settings = TypeVar("Settings")
@@ -77,10 +77,29 @@ class Task:
     """Whether some variables are integers, or are tied together by equalities."""
     open_boxes: tuple[Floats, Floats] | None = None
     """The low and high corners of some boxes that a proof has not excluded, in the user's units."""
+    asked_tolerance: float = math.inf
+    """The user's own, if any."""
+    starts: tuple[Floats, Floats] | None = None
+    """Points that the user gave, with their values."""
+    evaluated: Evaluated | None = None
+    """It is kept only where evaluations may be dear."""
+    frugal_below: int = 0
+    noise: float = 0.0
+    """The standard deviation of a value, once the checks have found that it varies."""
 
     @property
     def dimension(self) -> int:
         return len(self.spans)
+
+    @property
+    def is_frugal(self) -> bool:
+        """Whether the budget is too small for optima to be polished and checked in full."""
+        return self.evaluated is not None and self.budget < self.frugal_below
+
+    @property
+    def is_averaging(self) -> bool:
+        """Whether there is noise, and the search and the checks can average it out."""
+        return self.noise > 0 and not (self.seeks_roots or self.is_restricted)
 
 
 @dataclass(frozen=True)
@@ -143,6 +162,11 @@ class Method(ABC, Generic[Settings]):
     @property
     def follows_proof(self) -> bool:
         """Whether a proof may add to its candidates, and end its run."""
+        return False
+
+    @property
+    def takes_starts(self) -> bool:
+        """Whether it searches from `task.starts`. If not, the checks descend from them."""
         return False
 
     @property

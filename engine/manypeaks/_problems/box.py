@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from manypeaks._arrays import Floats
+from manypeaks._arrays import Bools, Floats
 from manypeaks._errors import InputError
 from manypeaks._limits import MAX_VARIABLES
 
@@ -17,6 +17,8 @@ Kind = Literal["real", "log", "integer", "periodic"]
 _REACH = 1e12
 """How far the search goes where there is no bound. The checks are tested on ranges this wide."""
 _LARGEST_INTEGER = 1e15
+_PRINTED = 1e-8
+"""How precisely a spreadsheet saves a number."""
 _DECADES_FOR_LOG = 3
 _KIND_NAMES: dict[str, Kind] = {
     **{kind: kind for kind in get_args(Kind)},
@@ -103,6 +105,13 @@ class Box:
         if self.is_plain:
             return np.asarray((free - self._free_low) / self.spans)
         return np.asarray((self._warp(self.wrapped(free)) - self._start) / self.lengths)
+
+    def holds(self, points: Floats) -> Bools:
+        """Whether (S, all variables) lie within the bounds, but for a spreadsheet's rounding."""
+        slack = _PRINTED * np.abs(np.clip(points, self.low, self.high))
+        is_inside = (points >= self.low - slack) & (points <= self.high + slack)
+        is_inside[:, self.free] |= self.is_periodic & np.isfinite(points[:, self.free])
+        return np.asarray(is_inside.all(axis=1))
 
     def wrapped(self, free: Floats) -> Floats:
         """With each periodic variable from its lower bound up to, but without, its upper."""

@@ -6,6 +6,7 @@ from manypeaks._runs.plan import Keep, Plan, checked_budget
 from manypeaks._runs.replay import Frame, Progress, Replay
 from manypeaks._runs.run import Run
 from manypeaks._runs.snapshot import Event, Snapshot
+from manypeaks._runs.starts import Starts
 
 __all__ = [
     "Changes",
@@ -17,6 +18,7 @@ __all__ = [
     "Replay",
     "Run",
     "Snapshot",
+    "Starts",
     "checked_budget",
     "read_setting",
     "read_settings",

@@ -9,6 +9,7 @@ from typing import Literal, get_args
 from manypeaks._errors import InputError
 from manypeaks._limits import MAX_BUDGET
 from manypeaks._methods import DEFAULT_METHOD, method_name
+from manypeaks._runs.starts import Starts
 
 Keep = Literal["global", "all"]
 
@@ -24,6 +25,7 @@ class Plan:
     """How far from the best an optimum is still global. None derives it from the function."""
     clean_up: bool = True
     """Whether the method's answer is polished, checked and merged. Off, it stands as published."""
+    starts: Starts | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "method", method_name(self.method))

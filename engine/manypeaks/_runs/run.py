@@ -1,20 +1,31 @@
 """The run: it steps a method and the checks, evaluates what they ask for, and keeps the count."""
 
+import math
 from collections import deque
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from manypeaks._answers import Answer, Checker, Conclusion, Optima, Proof, Urgency, ValueScale
+from manypeaks._answers import (
+    Answer,
+    Checker,
+    Conclusion,
+    Optima,
+    Proof,
+    Urgency,
+    ValueScale,
+    usual_check_cost,
+)
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Query, Reply, StepsOrQueries
-from manypeaks._local import ConstrainedRegion, Domain
+from manypeaks._local import ConstrainedRegion, Domain, Evaluated
 from manypeaks._methods import Boxes, Checked, Effort, OnlyPoint, Picture, Task, load_method
 from manypeaks._problems import Objective, Problem
 from manypeaks._runs.options import read_settings
 from manypeaks._runs.plan import Plan, checked_budget
 from manypeaks._runs.snapshot import Event, Snapshot
+from manypeaks._runs.starts import take_starts
 
 _LOOK_GROWTH, _LEAST_BETWEEN_LOOKS = 0.15, 40
 """The candidates are looked at whenever the evaluations have grown by this share, and so many."""
@@ -23,6 +34,11 @@ _LEAST_SEARCH = 0.5
 _OPERATIONS_AS_SLOW = 300
 """A formula of this size doubles the time that an evaluation takes."""
 _CHECK_BATCHES_A_STEP = 25
+_FRUGAL_CHECKS, _FRUGAL_CHECKS_OF_A_FORMULA = 12, 5
+"""A budget of fewer full checks than this is spent frugally. A formula's rows may earn a proof."""
+_AMPLE_BUDGET, _MOST_FOR_MODELS = 2500, 20
+"""From so many evaluations for each variable, or with more variables, models are not worth their
+time."""
 _BUDGET_SPENT = "The search ended with its budget."
 
 
@@ -75,6 +91,8 @@ class Run:
         self.problem, self.plan = problem, plan
         box, kind = problem.box, load_method(plan.method)
         settings = read_settings(kind.settings_type, plan.options)
+        if plan.starts is not None:
+            plan.starts.check(problem)
         self.budget = plan.budget or kind.default_budget(max(box.dimension, 1))
         self._open_ended = plan.budget is None
         self._objective = objective = Objective(problem)
@@ -103,7 +121,10 @@ class Run:
             has_derivatives=objective.has_derivatives and not problem.equalities,
             is_cheap=objective.has_derivatives,
             is_restricted=objective.is_restricted,
+            asked_tolerance=math.inf if plan.tol is None else plan.tol,
         )
+        if plan.clean_up and kind.polishes:
+            self._keep_evaluations()
         if is_constrained and not objective.is_restricted:
             self._task.region = ConstrainedRegion(
                 box.dimension, lambda unit: problem.excesses(box.to_user(unit))
@@ -118,6 +139,17 @@ class Run:
         self._proof_had_turn = False
         self._suggestions = np.empty((0, box.dimension))
         self._judged = -1
+
+    def _keep_evaluations(self) -> None:
+        """If they may be dear: under a small budget, or with none for a user's own model."""
+        task, dimension = self._task, self._task.dimension
+        if task.seeks_roots or task.is_restricted or not 0 < dimension <= _MOST_FOR_MODELS:
+            return
+        checks = _FRUGAL_CHECKS_OF_A_FORMULA if task.is_cheap else _FRUGAL_CHECKS
+        task.frugal_below = checks * usual_check_cost(dimension)
+        is_modest = self._open_ended or self.budget < _AMPLE_BUDGET * dimension
+        if self.budget < task.frugal_below or (is_modest and not task.is_cheap):
+            task.evaluated = Evaluated(dimension)
 
     @property
     def evaluations(self) -> int:
@@ -135,7 +167,10 @@ class Run:
 
     @property
     def best(self) -> float:
-        return float(self.problem.shown(np.array([self._scale.best_value]))[0])
+        best, checker = self._scale.best_value, self._answer.checker
+        if self._task.is_averaging and checker is not None and len(checker.archive):
+            best = checker.archive.values.min()  # The best value seen is only the luckiest.
+        return float(self.problem.shown(np.array([best]))[0])
 
     @property
     def finished(self) -> bool:
@@ -169,10 +204,11 @@ class Run:
     def step(self) -> bool:
         """Advance one generation, and say whether there is more to do."""
         if self._final is None:
-            if self._checks is not None:
-                self._step_checks(self._checks)
-            elif not self._step_proof():
+            generation = self.generation
+            if self._checks is None and not self._step_proof():
                 self._step_search()
+            if self._checks is not None and self.generation == generation:
+                self._step_checks(self._checks)
         return self._final is None
 
     def finish(self) -> Optima:
@@ -189,6 +225,9 @@ class Run:
 
     def extend(self, budget: int) -> None:
         """Raise the whole budget to this, and let a finished or stopped run go on."""
+        if self._task.is_frugal:
+            self._answer.check_again()
+            self._checks = None
         self.budget = self._task.budget = checked_budget(budget)
         self._open_ended, self._next_look = False, 0
         self._final, self._judged = None, -1
@@ -280,6 +319,14 @@ class Run:
             points = self._domain.clip(known[:, self.problem.box.free])
             points = points[: max(1, (self.budget - self._task.spent) // 2)]
             self._answer.add_candidates(points, (yield Query(points)).values, urgent=False)
+        if self.plan.starts is not None and self._task.dimension:
+            points, values, have_held = yield from take_starts(
+                self.plan.starts, self.problem, self._task
+            )
+            self._task.starts = self._domain.to_unit(points), values
+            if not self._method.takes_starts:
+                self._answer.add_candidates(points, values, urgent=True)
+            self._answer.has_stale_starts = not have_held
         return (yield from self._method.search())
 
     def _step_search(self) -> None:
@@ -356,6 +403,9 @@ class Run:
             reply = self._objective(asked)
             is_news = self._scale.see(asked, reply, self._domain)
         self._task.spent += _size(asked)
+        if (evaluated := self._task.evaluated) is not None and not evaluated.is_full:
+            points = self._domain.to_unit(asked.points) if isinstance(asked, Query) else asked
+            evaluated.add(points, reply.values if isinstance(reply, Reply) else reply)
         if is_news:
             self._task.scale = self._scale.scale
             if self.plan.tol is None:

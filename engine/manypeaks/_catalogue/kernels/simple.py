@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from manypeaks._arrays import Floats
+from manypeaks._arrays import Floats, Ints
 from manypeaks._catalogue.kernels.waves import sin_pi_squared, sine, versine
 from manypeaks._compiled import compiled
 
@@ -174,3 +174,15 @@ def largest_coordinate(points: Floats) -> Floats:
         for j in range(points.shape[1]):
             values[i] = max(values[i], abs(points[i, j]))
     return values
+
+
+@compiled
+def bend(points: Floats, order: Ints, strengths: Floats, low: float, high: float) -> Floats:
+    """See `warped.Bend`. It returns points, not values."""
+    reach, width = (high - low) / 2, points.shape[1]
+    u = (points - low) / reach - 1
+    for row in range(len(u)):
+        for place in range(width):
+            t = strengths[place] * u[row, order[(place + 1) % width]]
+            u[row, order[place]] = (u[row, order[place]] + t) / (1 + t * u[row, order[place]])
+    return low + (u + 1) * reach

@@ -38,12 +38,13 @@ class ActiveSearches:
         """The same steps, shown as a group of their own."""
         return self._followed(name, steps, strategy) if self._watched else steps
 
-    def show(self, name: str, points: Floats, values: Floats) -> None:
-        """A search that is one group for as long as it keeps showing itself."""
+    def show(self, name: str, points: Floats, values: Floats, key: str = "") -> None:
+        """A search that is one group while it keeps showing itself. `key` tells namesakes apart."""
         if self._watched:
-            if name not in self._lasting:
-                self._lasting[name] = self._count = self._count + 1
-            group, best = self._lasting[name], values.argmin()
+            if (key or name) not in self._lasting:
+                self._lasting[key or name] = self._count = self._count + 1
+            group, best = self._lasting[key or name], values.argmin()
+            name = f"{name} {group}" if key else name
             age = self._active[group].age + 1 if group in self._active else 1
             shown = points[:_MOST_SHOWN], values[:_MOST_SHOWN]
             self._active[group] = _Search(
@@ -52,6 +53,10 @@ class ActiveSearches:
 
     def hide(self, name: str) -> None:
         self._active.pop(self._lasting.pop(name, -1), None)
+
+    def clear(self) -> None:
+        self._active.clear()
+        self._lasting.clear()
 
     def forget_ended(self) -> None:
         for group in self._ended:

@@ -1,19 +1,24 @@
 """`auto`: several kinds of search around one archive, which stops when it finds nothing new."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from manypeaks._ask_tell import StepsOrQueries
+from manypeaks._ask_tell import Steps, StepsOrQueries
+from manypeaks._local import TrustRegion, together
+from manypeaks._methods.auto.archive import Archive
 from manypeaks._methods.auto.basin_hopping import WALK
 from manypeaks._methods.auto.clouds import CLOUD, clouds
 from manypeaks._methods.auto.lattice import STRIDES, Enumeration, Strides, can_try_all
 from manypeaks._methods.auto.multistart import NEWTON, Multistart
+from manypeaks._methods.auto.noisy import clouds_in_noise, descend_in_noise
+from manypeaks._methods.auto.opening import Opening
 from manypeaks._methods.auto.recombine import RECOMBINATION, recombine
 from manypeaks._methods.auto.scheduler import ScheduledSearch, Scheduler
 from manypeaks._methods.auto.settings import AutoSettings
 from manypeaks._methods.auto.state import SearchState
-from manypeaks._methods.auto.survey import RANDOM_START, SURVEY, random_starts, survey
+from manypeaks._methods.auto.survey import RANDOM_START, SURVEY, descend, random_starts, survey
 from manypeaks._methods.auto.walks import walks
 from manypeaks._methods.auto.zoom import ZOOM, Window, Zoom
 from manypeaks._methods.base import Candidates, Effort, Method, Task
@@ -63,6 +68,11 @@ _BREADTH_IF_LOCAL = 3
 """How much more the broad searches get when local optima are wanted."""
 _DEPTH_ON_A_LINE = 0.25
 """How much less the deep ones get in one variable, where a fine sample finds everything."""
+_GIVEN, _FIRST_STEP = "a given start", 0.01
+_SLIGHT_NOISE = 1e-4
+"""Of the function's scale. With less, and a small budget, the opening's models still work."""
+_MOST_RESTARTED = 8
+_ONCE = np.ones(1, np.int64)
 
 
 class Auto(Method[AutoSettings]):
@@ -97,6 +107,9 @@ class Auto(Method[AutoSettings]):
         if domain is not None and settings.zoom and can_zoom:
             closer = replace(settings, patience=settings.patience * _ZOOM_PATIENCE)
             self._zoom = Zoom(self._state, domain, lambda task: Auto(task, closer))
+        self._opening: Opening | None = None
+        if task.evaluated is not None and settings.opening:
+            self._opening = Opening(self._state, task.evaluated)
         self._candidates: tuple[object, Candidates] | None = None
         self._searches_at_find = Effort(), 0
 
@@ -107,8 +120,55 @@ class Auto(Method[AutoSettings]):
     def search(self) -> StepsOrQueries[str]:
         if self._enumeration is not None:
             return (yield from self._try_all(self._enumeration))
-        scheduler = Scheduler(self._searches(), self._state.finds)
-        while True:
+        if self._opening is not None:
+            yield from self._until_noise_matters(self._opening.steps())
+            self._opening = None
+        elif self.takes_starts and self.task.starts is not None:
+            given = zip(self.task.starts[0], self.task.starts[1].tolist(), strict=True)
+            descents = (descend(self._state, *each, _FIRST_STEP, _GIVEN) for each in given)
+            yield from self._until_noise_matters(together(descents, 32))
+        if not self.task.is_averaging:
+            yield from self._share(self._searches(), lambda: not self.task.is_averaging)
+        yield from self._share(self._searches_in_noise(), lambda: True)
+        return ""
+
+    def _until_noise_matters(self, steps: Steps[None]) -> Steps[None]:
+        task, points = self.task, next(steps, None)
+        while points is not None and not (
+            task.is_averaging and (task.noise > _SLIGHT_NOISE * task.scale or not task.is_frugal)
+        ):
+            values = yield points
+            self._state.active.forget_ended()
+            self.generation += 1
+            try:
+                points = steps.send(values)
+            except StopIteration:
+                break
+        self._state.active.clear()
+
+    def _searches_in_noise(self) -> list[ScheduledSearch]:
+        """What was found before is kept only as starts, since its values were the luckiest."""
+        state, archive = self._state, self._state.archive
+        starts = archive.points[np.argsort(archive.values, kind="stable")[:_MOST_RESTARTED]]
+        if self.task.starts is not None:
+            starts = np.vstack([self.task.starts[0], starts])
+        state.archive, self._zoom, self._candidates = Archive(state.dimension), None, None
+        state.active.clear()
+
+        def surveying() -> Steps[None]:
+            yield from together((descend_in_noise(state, each, 0, 0.03) for each in starts), 8)
+            yield from survey(state, descend_in_noise)
+
+        return [
+            ScheduledSearch(SURVEY, surveying(), 2 / state.dimension, 0),
+            ScheduledSearch(CLOUD, clouds_in_noise(state, CLOUD), _SHARES[CLOUD], 0),
+        ]
+
+    def _share(
+        self, searches: list[ScheduledSearch], goes_on: Callable[[], bool]
+    ) -> StepsOrQueries[None]:
+        scheduler = Scheduler(searches, self._state.finds)
+        while goes_on():
             reply = yield scheduler.ask(self.task.effort.spent)
             self._state.active.forget_ended()
             scheduler.tell(reply, self.task.effort.spent)
@@ -160,6 +220,10 @@ class Auto(Method[AutoSettings]):
         return self.settings.proof
 
     @property
+    def takes_starts(self) -> bool:
+        return not (self.task.seeks_roots or self.task.is_restricted)
+
+    @property
     def least_evaluations(self) -> int:
         factor = _WAIT_FOR_FORMULAS if self.task.has_derivatives else 1
         return int(self.settings.patience * _LEAST_IDLE * factor * self.task.dimension)
@@ -201,6 +265,7 @@ class Auto(Method[AutoSettings]):
         )
         version = (
             archive.changes,
+            len(self._cut_short()),
             multistart and multistart.changes,
             self._enumeration and self._enumeration.tried,
             [id(each) for _, each in closer],
@@ -209,13 +274,20 @@ class Auto(Method[AutoSettings]):
             self._candidates = version, self._gathered(closer)
         return self._candidates[1]
 
+    def _cut_short(self) -> list[TrustRegion]:
+        """The opening's descents that the budget has left unfinished."""
+        is_spent = self.task.spent >= self.task.budget
+        return self._opening.descents if self._opening and is_spent else []
+
     def _gathered(self, closer: list[tuple[Window, Candidates]]) -> Candidates:
         archive, multistart, domain = self._state.archive, self._multistart, self.task.domain
         if self._enumeration is not None:
             return self._enumeration.candidates()
-        if domain is None or not (multistart or closer or self._strides):
+        if domain is None or not (multistart or closer or self._strides or self._cut_short()):
             return Candidates(archive.points.copy(), archive.values.copy(), archive.hits.copy())
         parts = [(domain.from_unit(archive.points), archive.values, archive.hits)]
+        for each in self._cut_short():
+            parts.append((domain.from_unit(each.point[None]), np.array([each.value]), _ONCE))
         for window, found in closer:
             assert found.hits is not None
             kept = ~window.are_cut_off(found.points)

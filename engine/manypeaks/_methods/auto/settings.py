@@ -14,6 +14,9 @@ class AutoSettings:
         low=0.01,
         high=1000,
     )
+    opening: bool = setting(
+        True, "Where evaluations may be dear, begin with descents on models of all the points."
+    )
     survey: bool = setting(True, "Descend from the dips of an ever finer even sample.")
     random_starts: bool = setting(True, "Descend from random points.")
     clouds: bool = setting(True, "Run evolution strategies that keep away from known optima.")

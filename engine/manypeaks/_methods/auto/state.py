@@ -85,14 +85,18 @@ class SearchState:
         if row is None and self._is_in_a_set(minimum):
             return self._sample_set(minimum)
         if row is None:
-            news, row = self._is_wanted(minimum.value), self.archive.enter(minimum)
-        else:
-            improved = self.archive.values[row] > minimum.value + self.task.tolerance
-            news = improved and self.is_leading(minimum.value) and not self.task.keep_local
-            self.archive.hit(row, minimum)
-        if news:
+            return self.enter(minimum, finder)
+        improved = self.archive.values[row] > minimum.value + self.task.tolerance
+        if improved and self.is_leading(minimum.value) and not self.task.keep_local:
             self.note_find(finder)
+        self.archive.hit(row, minimum)
         return row
+
+    def enter(self, minimum: LocalMinimum, finder: str) -> int:
+        """Archive a minimum that is known to be new."""
+        if self._is_wanted(minimum.value):
+            self.note_find(finder)
+        return self.archive.enter(minimum)
 
     def _is_wanted(self, value: float) -> bool:
         return self.task.keep_local or self.is_leading(value)

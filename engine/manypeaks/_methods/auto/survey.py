@@ -4,6 +4,7 @@ The survey is multi-level single linkage (MLSL), with nearest neighbours for its
 """
 
 import itertools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -30,7 +31,17 @@ _BY_A_BOUND, _LOG_GAPS, _BY_THE_LOWER = 0.25, (-7, -1.5), 0.7
 """Random starts close to a bound, how close, and to which. They are wasted on even functions."""
 
 
-def survey(state: SearchState) -> Steps[None]:
+Descent = Callable[[SearchState, Floats, float, float], Steps[None]]
+"""From a point with its value, and a first step."""
+
+
+def descend(
+    state: SearchState, point: Floats, value: float, reach: float, finder: str = SURVEY
+) -> Steps[None]:
+    yield from state.record((yield from local_search(state, point, value, reach)), finder)
+
+
+def survey(state: SearchState, descent: Descent = descend) -> Steps[None]:
     """Double an even sample again and again, and descend from points with no better neighbour."""
     dimension = state.dimension
     largest = 2**15 if dimension <= 3 else 2**12 if dimension <= 6 else 2**9
@@ -48,7 +59,7 @@ def survey(state: SearchState) -> Steps[None]:
             rows = rows[: max(_AT_ONCE, int(count * _START_SHARE))]
             tried[rows] = True
             descents = (
-                _descend(state, points[row], float(values[row]), float(reach), SURVEY)
+                descent(state, points[row], float(values[row]), float(reach))
                 for row, reach in zip(rows, reaches, strict=False)
             )
             yield from together(descents, _AT_ONCE)
@@ -100,10 +111,4 @@ def _random_start(state: SearchState) -> Steps[None]:
         point[0, axes] = np.where(rng.random(len(axes)) < _BY_THE_LOWER, gaps, 1 - gaps)
         point, reach = state.region.pull_in(point), float(gaps.min()) / 4
     value = float((yield point)[0])
-    yield from _descend(state, point[0], value, reach, RANDOM_START)
-
-
-def _descend(
-    state: SearchState, point: Floats, value: float, reach: float, finder: str
-) -> Steps[None]:
-    yield from state.record((yield from local_search(state, point, value, reach)), finder)
+    yield from descend(state, point[0], value, reach, RANDOM_START)

@@ -94,7 +94,7 @@ class Zoom:
         assert checked is not None
         if (
             checked.unbounded
-            or self._tested == len(checked.optima)
+            or self._tested >= len(checked.optima)
             or self._fruitless >= _MOST_FRUITLESS
         ):
             return None
@@ -140,7 +140,7 @@ class Zoom:
         assert outer.checked is not None
         scale = _WINDOW * depth
         task = replace(outer, tolerance=1e-8 * scale, scale=scale, effort=Effort())
-        task.checked = task.domain = task.on_event = None
+        task.checked = task.domain = task.on_event = task.evaluated = task.starts = None
         task.seeks_roots = task.has_derivatives = False
         if (excesses := domain.excesses) is not None:
             task.region = ConstrainedRegion(

@@ -1,0 +1,47 @@
+"""Numbers as people and spreadsheets write them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_MISSING = {
+    *("", "-", "--", "—", "–", "?", ".", "na", "n/a", "n.a.", "nan", "-nan", "null", "none"),
+    *("missing", "<na>", "#n/a", "#nv", "#n/d", "#n/b"),
+}
+_TIDY = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", "E": "e"})
+_SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
+_NUMBER = {
+    ".": re.compile(r"[-+]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)\.?\d*|\.\d+)(?:e[-+]?\d+)?"),
+    ",": re.compile(r"[-+]?(?:(?:[1-9]\d{0,2}(?:\.\d{3})+|\d+)(?:,\d+)?|,\d+)(?:e[-+]?\d+)?"),
+}
+_INFINITE = re.compile(r"[-+]?(?:inf|infinity)", re.IGNORECASE)
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in _MISSING
+
+
+def number_in(cell: str, decimal: str) -> float | None:
+    """NaN if it is missing, and None if it is no number with that decimal sign."""
+    if is_missing(cell):
+        return math.nan
+    if _INFINITE.fullmatch(text := cell.strip()):
+        return float(text)
+    text = _SPACED.sub("", text.translate(_TIDY))
+    if not _NUMBER[decimal].fullmatch(text):
+        return None
+    return float(text.replace("," if decimal == "." else ".", "").replace(",", "."))
+
+
+def is_number(cell: str) -> bool:
+    return not is_missing(cell) and any(number_in(cell, sign) is not None for sign in ".,")
+
+
+def decimal_shown_by(cells: Iterable[str]) -> str:
+    """The sign of the first cell that can be read in only one way, as 1,234 cannot; or nothing."""
+    for cell in cells:
+        if "." in cell or "," in cell:
+            signs = [sign for sign in ".," if number_in(cell, sign) is not None]
+            if len(signs) == 1:
+                return signs[0]
+    return ""
