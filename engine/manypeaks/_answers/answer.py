@@ -212,9 +212,9 @@ class Answer:
         archive = self.checker.archive
         is_global = archive.are_global(self._lower_seen())
         is_wanted = is_global | self._task.keep_local
-        is_wanted[[*archive.absorbed, *self.checker.shelves, *self.checker.untested_shelves()]] = (
-            False
-        )
+        is_wanted[
+            [*archive.absorbed(), *self.checker.shelves, *self.checker.untested_shelves()]
+        ] = False
         return np.flatnonzero(is_wanted), is_global
 
     def _checked_rows(self, offer: Offer, outcomes: Ints) -> Optima:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from manypeaks._answers.blur import blur_between, widen
+from manypeaks._answers.blur import are_close, blur_between, widen
 from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, Optimum
 from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import UNUSABLE, Queries, Query
@@ -18,8 +18,6 @@ _TEST_POINTS = np.array([[0.382]]), np.array([[0.06], [0.73]])
 class CheckedArchive:
     def __init__(self, domain: Domain, tol: float | None, seeks_roots: bool) -> None:
         self.optima: list[Optimum] = []
-        self.absorbed: set[int] = set()
-        """Rows that turned out to lie within the blur of another."""
         self.version = 0
         self.is_estimated = False
         """Whether values have errors that count even beside `tol`, as under noise."""
@@ -28,6 +26,8 @@ class CheckedArchive:
         self._table = np.empty((64, 2 * domain.dimension + 2))
         self._set_rows: list[int] = []
         self._poles: list[int] = []
+        self._absorbed: set[int] = set()
+        self._blurred: set[int] = set()
 
     def __len__(self) -> int:
         return len(self.optima)
@@ -65,6 +65,16 @@ class CheckedArchive:
         margins = self.margins if self._tol is None or self.is_estimated else 0
         ceiling = (self.values + margins).min(initial=lower_seen) + (self._tol or 0)
         return np.asarray(self.values - margins <= ceiling)
+
+    def absorbed(self) -> list[int]:
+        """Rows within the blur of another; and blurred ones beside a lower one, which are ripples."""
+        return list(self._absorbed) + [
+            row
+            for row in self._blurred
+            if are_close(
+                self.points[row], self.points[self.values < self.values[row]], self._domain
+            ).any()
+        ]
 
     def hits(self, rows: Ints, counts: Ints) -> Ints:
         """How many searches ended at each, given the row of each candidate, or less than zero."""
@@ -187,13 +197,15 @@ class CheckedArchive:
         ):
             return self._overlapping(optimum)  # Another check may have reached it in the meantime.
         optimum.margin = 0.0 if is_root else max(optimum.margin, blur)
+        if not is_root:
+            self._blurred.add(near)
         yield from widen(optimum, known.point, domain, is_root)
         if optimum.value <= (known := self.optima[near]).value:
             optimum.extent = np.maximum(optimum.extent, known.extent)
             self._write(near, optimum)
             is_inside = (np.abs(self.points - optimum.point) <= optimum.extent).all(axis=1)
             is_inside &= is_root or np.abs(self.values - optimum.value) <= optimum.margin
-            self.absorbed = (self.absorbed | set(np.flatnonzero(is_inside).tolist())) - {near}
+            self._absorbed = (self._absorbed | set(np.flatnonzero(is_inside).tolist())) - {near}
         return near
 
     def _overlapping(self, optimum: Optimum) -> int | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from manypeaks._answers.noise import PLACES, roughness
 from manypeaks._answers.optimum import Optimum
-from manypeaks._arrays import Floats
+from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import UNUSABLE, Queries, Query
 from manypeaks._local import Domain, rounded
 
@@ -66,6 +66,12 @@ def blur_between(one: Optimum, other: Optimum, domain: Domain, are_roots: bool) 
             return np.nan
     is_faint = (humps <= _FAINT * (yield from largest_around(_FAR))).all()
     return float(humps.max()) if is_faint else np.nan
+
+
+def are_close(point: Floats, others: Floats, domain: Domain) -> Bools:
+    """Whether one blur could cover both."""
+    sizes = np.minimum(domain.spans, np.maximum(np.abs(point), 1))
+    return np.asarray((np.abs(others - point) <= _CLOSE * sizes).all(axis=1))
 
 
 def widen(optimum: Optimum, to: Floats, domain: Domain, is_root: bool) -> Queries[None]:

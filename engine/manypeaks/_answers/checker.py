@@ -34,6 +34,8 @@ _COST_OF_A_FAILURE = 500
 """A costly check that brought nothing new counts once for every so many evaluations."""
 _MOST_FOR_ONE, _ENOUGH_FOR_ONE = 0.2, 4000
 """A check is given up past this share of the budget, and so many evaluations for each variable."""
+_MOST_FOR_AN_EARLY_ONE = 20_000
+"""Past this the search is likely to get there sooner than the check."""
 _ALL_BUT_KNOWN = 1e-4
 """Of the ranges. So near to a checked optimum, a hill-valley test is all that a candidate costs."""
 _NOISE_BAND = 6
@@ -64,7 +66,7 @@ class _Record:
     outcome: int = PENDING
     cost: int = 0
     is_waiting: bool = False
-    """The points in hand did not settle it, and more are spent only once it is needed."""
+    """An early check did not settle it, and more is spent only once it is needed."""
     has_failed_tie: bool = False
 
 
@@ -167,9 +169,9 @@ class Checker:
         seen = np.array([each.first_seen.spent for each in self._offered], np.int64)
         is_settled = seen < _AGE * self._task.effort.spent
         is_due = self.could_be_rows(self._offer, outcomes, is_settled, spare=urgency == "spare")
-        if urgency == "settled" and self.examiner.is_coarse:
+        if urgency == "settled":
             is_due &= np.array([not each.is_waiting for each in self._offered], np.bool_)
-        elif urgency == "settled":
+        if urgency == "settled" and not self.examiner.is_coarse:
             is_due &= is_settled | self._offer.converged
             if not (self._task.keep_local or self._task.seeks_roots):
                 is_due &= self._is_worth_checking_early() | self._offer.converged
@@ -188,7 +190,7 @@ class Checker:
             lowest = self.archive.values.min(
                 initial=np.inf if len(self.archive) else offer.values[0]
             )
-            bands = np.array(max(tie, _NOISE_BAND * task.noise))
+            bands = np.array(max(wide, _NOISE_BAND * task.noise))
         elif self.examiner.is_coarse:
             bands = np.array(wide)
         elif spare:
@@ -253,9 +255,14 @@ class Checker:
         point, value = self._offer.points[row], self._offer.values.item(row)
         best = archive.values.min(initial=np.inf)
         most = max(_MOST_FOR_ONE * self._task.budget, _ENOUGH_FOR_ONE * self._domain.dimension, 100)
+        early_most = max(_MOST_FOR_AN_EARLY_ONE, 3 * self.examiner.guessed_cost)
+        is_early = urgency == "settled" and most > early_most
         steps = self.examiner.examine(point, value, may_wait=urgency == "settled")
-        optimum, cost = yield from counted(steps, most)
+        optimum, cost = yield from counted(steps, early_most if is_early else most)
         record.cost, self._total_cost = cost, self._total_cost + cost
+        if optimum is None and is_early:
+            record.is_waiting, self._early_cost = True, self._early_cost + cost
+            return
         if isinstance(optimum, int) and optimum != REJECTED:
             record.outcome, record.is_waiting = optimum, self.examiner.is_coarse
             return

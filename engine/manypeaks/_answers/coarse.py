@@ -31,9 +31,12 @@ _CONFIDENCE = 3
 _TOO_NEAR = (1e-6, 1e-4, 1e-3)
 """Of the cube, tried in turn. Points that are nearer than this may show only rounding."""
 _WIDEST_EXTENT = 0.01
-_MOST_CONDITION = 1e8
+_MOST_CONDITION = 1e3
+"""Once each variable is scaled. A longer oblique bowl may be a valley, seen a little askew."""
 _ROUNDS, _REACH = 4, 0.01
 """How often a few more points are added, and how far out, in the cube."""
+_PROBES = ((8, 1e-3), (50, 2e-4))
+"""From each condition number up, the least curvature is measured directly, so close by."""
 _INWARD = np.array([5e-4, 1e-3])
 
 
@@ -41,7 +44,8 @@ class _Bowl(NamedTuple):
     step: Floats
     """To the model's minimum."""
     axes: Floats
-    """Columns, along each of which it rises by a half."""
+    """Columns, along each of which it rises by half the height."""
+    height: float
     extent: Floats
     margin: float
     is_sure: bool
@@ -61,8 +65,8 @@ def check_coarsely(
     if (bowl := (yield from frame.queries(check.steps()))) is None:
         return None
     unit, is_free = check.point, check.is_free
-    if (domain.is_periodic & ~is_free).any():
-        return None
+    if (domain.is_periodic & (np.minimum(unit, 1 - unit) < 2 * _WIDEST_EXTENT)).any():
+        return None  # Its twin across the seam would be a second row.
     reach = np.full(len(unit), 1e-9)
     reach[is_free] += bowl.extent
     margin = bowl.margin + 64 * least_noise(check.value)
@@ -97,7 +101,8 @@ class _Check:
                 is_used = np.vecdot(offsets, offsets) > least**2
                 bowl = _fit(offsets[is_used], rises[is_used]) or bowl
                 if bowl is not None and bowl.is_sure and rises.min(initial=0) >= -bowl.margin:
-                    return bowl if (yield from self._is_pressed_to_bounds()) else None
+                    is_sure = yield from self._curves_as_fitted(bowl)
+                    return bowl if is_sure and (yield from self._is_pressed_to_bounds()) else None
             if round_ < _ROUNDS and not (yield from self._add_points(bowl, offsets)):
                 break
         return None
@@ -133,6 +138,21 @@ class _Check:
             self.point, self.value = points[values.argmin()], float(values.min())
         return bool(np.abs(values).max() < UNUSABLE)
 
+    def _curves_as_fitted(self, bowl: _Bowl) -> Steps[bool]:
+        """Distant points make a curved valley or a flat bottom look like a long bowl."""
+        directions, lengths, _ = np.linalg.svd(bowl.axes)
+        for condition, reach in _PROBES:
+            if not len(lengths) or (lengths[0] / lengths[-1]) ** 2 < condition:
+                break
+            probes = np.tile(self.point, (2, 1))
+            probes[:, self.is_free] += np.outer([reach, -reach], directions[:, 0])
+            if not self._can_pay(2) or (self._region.pull_in(probes) != probes).any():
+                return False
+            bend = float(((yield probes) - self.value).sum())
+            if not 0.6 < bend / (bowl.height * (reach / lengths[0]) ** 2) < 1.6:
+                return False
+        return True
+
     def _is_pressed_to_bounds(self) -> Steps[bool]:
         """It must rise away from each in proportion to the distance."""
         inward = (np.eye(len(self.point)) * np.sign(0.5 - self.point))[~self.is_free]
@@ -150,7 +170,7 @@ def _fit(offsets: Floats, rises: Floats) -> _Bowl | None:
     """First in the cube's own metric, then twice in that of the bowl."""
     dimension = offsets.shape[1]
     if not dimension:
-        return _Bowl(np.empty(0), np.empty((0, 0)), np.empty(0), 0.0, True)
+        return _Bowl(np.empty(0), np.empty((0, 0)), 0.0, np.empty(0), 0.0, True)
     least = coefficient_count(dimension) - 1 + _SPARE_POINTS
     if len(rises) < least or not 0 < (size := float(np.abs(rises[:least]).max())) < UNUSABLE:
         return None
@@ -175,10 +195,11 @@ def _fit(offsets: Floats, rises: Floats) -> _Bowl | None:
         np.linalg.norm(bend_errors, axis=1).max() < bends[0]
         and 6 * _CONFIDENCE * cubic * miss < bends[0] / 2
         and extent.max() < _WIDEST_EXTENT
-        and np.linalg.cond(axes) ** 2 < _MOST_CONDITION
+        and np.linalg.cond(axes / np.linalg.norm(axes, axis=1, keepdims=True)) ** 2
+        < _MOST_CONDITION
     )
     margin = size * (bends[-1] * miss**2 + _CONFIDENCE * cubic * length(places[rows[0]]) ** 3)
-    return _Bowl(step, axes, extent, float(margin), is_sure)
+    return _Bowl(step, axes, size, extent, float(margin), is_sure)
 
 
 def _regress(places: Floats, rises: Floats) -> tuple[Floats, Floats, float]:

@@ -34,6 +34,8 @@ _MOST_NOISE = 1e-5
 """Of the function's scale. With more, a level stretch is no sign of a set of optima."""
 _REGRESSION_SHARE, _REGRESSION_EFFORT = 0.04, 400
 """The last sample of a regression takes this share of the budget, up to so many a variable."""
+_MANY_VARIABLES = 20
+"""With more, a check usually needs several Hessians."""
 _NO_NOISE = 1e-10
 """Of the function's scale. Noise in proportion to the value would be followed down for ever."""
 
@@ -80,9 +82,9 @@ class Examiner:
         if task.is_averaging:
             return self._effort + 10 * pairs_in_a_round(dimension)
         guess = 60 + 4 * dimension if task.seeks_roots else usual_check_cost(dimension)
-        if self.is_coarse and task.budget < 4 * guess:
-            return 2 * dimension + 2
-        return guess * (1 if self._method_polishes else 2)
+        if self.is_coarse:  # What needs the full check is no plain bowl, and takes longer.
+            return 2 * dimension + 2 if task.budget < 3 * guess else 4 * guess
+        return guess * (1 if self._method_polishes else 2) * max(1, dimension / _MANY_VARIABLES)
 
     @property
     def _effort(self) -> int:

@@ -120,7 +120,7 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
     if summary.unfinished:
         more = _counted(summary.unfinished, "more candidate")
         sentences.append(f"{more} did not converge, and cannot be listed.")
-    sentences += [_near_tie(one, summary), _repeats(optima), reason]
+    sentences += [_near_tie(one, summary), "" if summary.was_short else _repeats(optima), reason]
     if summary.has_stale_starts:
         sentences.append("The starting table's values are not this function's, and were set aside.")
     if summary.was_short:

@@ -33,10 +33,13 @@ _TWIN = 1e-5
 _ROUNDS, _ATTEMPTS = 30, 4
 _CENTRED = 0.35
 """Of the ellipsoid: a longer step means that the minimum is not yet found. It is the extent too."""
+_WALL_SEARCH = (0.3, 0.1, 0.03, 0.01)
 _HARMLESS_MISFIT = 0.25
 """In noises."""
 _CONFIDENCE = 3
 """Standard errors."""
+_LEAST_RISE = 0.25
+"""Of the usual rise to the edge. Where it is less, a valley may lead out."""
 _BIAS = 0.03
 """In noises: an allowance, in ties, for what the polynomial cannot follow."""
 
@@ -131,8 +134,7 @@ class _Design:
             self._move(step, fit, _plain_terms)
             if is_known(self.centre):
                 return False
-            pressure = (slope + hessian @ step) * (length(step) < _CENTRED)
-            if self._reshape(hessian, pressure, fit.is_poor) and length(step) < _CENTRED:
+            if self._reshape(hessian, fit.is_poor) and length(step) < _CENTRED:
                 return True
         return False
 
@@ -180,7 +182,15 @@ class _Design:
         step = self._places(
             trust_step(self.centre, inverse @ slope / size, damped, 1, self._region)
         )
-        return step / max(length(step), 1)
+        step /= max(length(step), 1)
+        for reach in _WALL_SEARCH if self._region.has_curved_walls else ():
+            # Newton's step is blind to a wall's own curvature.
+            offered = step + reach * self._rng.standard_normal((40 * len(step), len(step)))
+            offered = np.vstack([step, 0 * step, offered])
+            offered = self._places(self._region.pull_in(self.centre + offered @ self.axes.T))
+            heights = np.vecdot(offered, slope + offered @ hessian / 2)
+            step = offered[np.where(np.vecdot(offered, offered) < 1.1, heights, np.inf).argmin()]
+        return step
 
     def _move(self, step: Floats, fit: _Fit, terms_of: Callable[[Floats], Floats]) -> None:
         terms = terms_of(step[None])[0]
@@ -189,16 +199,14 @@ class _Design:
         centre = np.where(np.minimum(centre, 1 - centre) < 1e-13, np.rint(centre), centre)
         self.centre, self.noise = self._region.pull_in(centre[None])[0], fit.noise
 
-    def _reshape(self, hessian: Floats, pressure: Floats, is_poor: bool) -> bool:
-        """Whether it had about the right shape. `pressure` is the slope that a wall holds back."""
-        wanted = self._rise * self.noise
-        bends, directions = np.linalg.eigh(hessian / wanted)
-        rises = (directions * np.abs(bends) / 2) @ directions.T
-        rises, directions = np.linalg.eigh(rises + np.outer(pressure / wanted, pressure / wanted))
+    def _reshape(self, hessian: Floats, is_poor: bool) -> bool:
+        """Whether it had about the right shape."""
+        bends, directions = np.linalg.eigh(hessian / (self._rise * self.noise))
+        rises = np.abs(bends) / 2
         factors = np.clip(np.maximum(rises, 1e-9) ** -0.4, 0.3, 1.8)
         if is_poor:
             factors = 0.7 * np.minimum(factors, 1)
-            self._rise = max(self._rise * (0.7 if rises[-1] < 2 else 1), 1)
+            self._rise = max(self._rise * (0.7 if rises.max() < 2 else 1), 1)
         volume = np.log(np.linalg.norm(self.axes, axis=0))
         principal, lengths, _ = np.linalg.svd(self.axes @ directions * factors)
         lengths = np.clip(lengths, _NARROWEST, _WIDEST)
@@ -216,7 +224,8 @@ class _Design:
         differences = _all_terms(edge) - _all_terms(step[None])
         rises = differences @ fit.coefficients
         errors = np.sqrt(np.vecdot(differences @ (fit.factor @ fit.factor.T), differences))
-        return bool((rises > np.maximum(_CONFIDENCE * errors, 0.15 * np.median(rises))).all())
+        usual = min(float(np.median(rises)), self._rise * self.noise)  # A wall adds steep slopes.
+        return bool((rises > np.maximum(_CONFIDENCE * errors, _LEAST_RISE * usual)).all())
 
 
 def _plain_terms(places: Floats) -> Floats:

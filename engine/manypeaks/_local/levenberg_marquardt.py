@@ -7,6 +7,8 @@ from manypeaks._ask_tell import Queries, Query, Reply
 from manypeaks._local.domain import EPSILON, Domain
 from manypeaks._local.multistart import Descents, Ends
 
+_ROUNDING = 1e-14
+"""Of a residual's steepest change. At a double root, differences vanish before the residual does."""
 _FIRST_DAMPING, _LEAST_DAMPING, _STALLED = 0.05, 1e-15, 1e3
 """The Jacobian's rows have length 1. More at first keeps to the nearest root, and is slower."""
 _LESS_DAMPING, _MORE_DAMPING = 0.2, 8
@@ -97,6 +99,8 @@ class LevenbergMarquardt(Descents):
         each = np.where(residuals == 0, 0, np.abs(residuals) / reach[..., 0])
         self._steepest = np.where(self._ages[:, None] > 1, np.maximum(self._steepest, norms), norms)
         allowed = np.where(norms < _FLATTENED * self._steepest, _NEARLY_IF_MULTIPLE, _NEARLY)
+        is_rounding = (np.abs(residuals) < _ROUNDING * self._steepest) & ~(each < allowed)
+        each = np.where(is_rounding, allowed / 100, each)
         distances, is_close = each.max(axis=1), (each < allowed).all(axis=1)
         has_ended = must_end | (distances < _CONVERGED) | (self._dampings > _STALLED)
         if (is_due := self._ages % _PROGRESS_EVERY == 1).any():

@@ -84,6 +84,8 @@ class Task:
     evaluated: Evaluated | None = None
     """It is kept only where evaluations may be dear."""
     frugal_below: int = 0
+    has_met_undefined: bool = False
+    """Where roots are sought. One may hide at the edge of the function's domain."""
     noise: float = 0.0
     """The standard deviation of a value, once the checks have found that it varies."""
 

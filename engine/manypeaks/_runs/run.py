@@ -1,9 +1,7 @@
 """The run: it steps a method and the checks, evaluates what they ask for, and keeps the count."""
 
-import math
 from collections import deque
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -15,17 +13,17 @@ from manypeaks._answers import (
     Proof,
     Urgency,
     ValueScale,
-    usual_check_cost,
 )
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Query, Reply, StepsOrQueries
-from manypeaks._local import ConstrainedRegion, Domain, Evaluated
-from manypeaks._methods import Boxes, Checked, Effort, OnlyPoint, Picture, Task, load_method
+from manypeaks._methods import Boxes, Effort, OnlyPoint, Picture, load_method
 from manypeaks._problems import Objective, Problem
+from manypeaks._runs.asker import Asker, first_of, size_of
 from manypeaks._runs.options import read_settings
 from manypeaks._runs.plan import Plan, checked_budget
 from manypeaks._runs.snapshot import Event, Snapshot
 from manypeaks._runs.starts import take_starts
+from manypeaks._runs.task import keep_evaluations_if_dear, new_task
 
 _LOOK_GROWTH, _LEAST_BETWEEN_LOOKS = 0.15, 40
 """The candidates are looked at whenever the evaluations have grown by this share, and so many."""
@@ -34,41 +32,7 @@ _LEAST_SEARCH = 0.5
 _OPERATIONS_AS_SLOW = 300
 """A formula of this size doubles the time that an evaluation takes."""
 _CHECK_BATCHES_A_STEP = 25
-_FRUGAL_CHECKS, _FRUGAL_CHECKS_OF_A_FORMULA = 12, 5
-"""A budget of fewer full checks than this is spent frugally. A formula's rows may earn a proof."""
-_AMPLE_BUDGET, _MOST_FOR_MODELS = 2500, 20
-"""From so many evaluations for each variable, or with more variables, models are not worth their
-time."""
 _BUDGET_SPENT = "The search ended with its budget."
-
-
-class _Asker:
-    """A generator of points, with the batch for which it is waiting."""
-
-    def __init__(self, steps: StepsOrQueries[Any]) -> None:
-        self._steps = steps
-        self._asked: Floats | Query | None = None
-        self.ended = False
-        self.reason = ""
-
-    def asked(self) -> Floats | Query | None:
-        if self._asked is None and not self.ended:
-            self.tell(None)
-        return self._asked
-
-    def tell(self, reply: Floats | Reply | None) -> None:
-        try:
-            self._asked = self._steps.send(reply)
-        except StopIteration as end:
-            self._asked, self.ended, self.reason = None, True, end.value
-
-
-def _size(asked: Floats | Query) -> int:
-    return len(asked.points if isinstance(asked, Query) else asked)
-
-
-def _first(asked: Floats | Query, count: int) -> Floats | Query:
-    return Query(asked.points[:count]) if isinstance(asked, Query) else asked[:count]
 
 
 class Run:
@@ -98,58 +62,22 @@ class Run:
         self._objective = objective = Objective(problem)
         self._scale = ValueScale()
         self._events: deque[Event] = deque(maxlen=200)
-        is_constrained = bool(problem.constraints and box.dimension)
-        self._domain = domain = Domain(
-            box.low[box.free],
-            box.high[box.free],
-            objective.excesses if is_constrained else None,
-            objective.excess_derivatives,
-            None if box.is_plain else box,
-            objective.allowed,
-        )
-        self._task = Task(
-            box.lengths,
-            self.budget,
-            self._scale.tolerance if plan.tol is None else plan.tol,
-            np.random.default_rng(rng),
-            plan.keep == "all" and not problem.seeks_roots,
-            spent=spent,
-            on_event=self._record if watched else None,
-            checked=Checked() if plan.clean_up else None,
-            domain=domain,
-            seeks_roots=problem.seeks_roots,
-            has_derivatives=objective.has_derivatives and not problem.equalities,
-            is_cheap=objective.has_derivatives,
-            is_restricted=objective.is_restricted,
-            asked_tolerance=math.inf if plan.tol is None else plan.tol,
-        )
+        self._task = task = new_task(objective, plan, self.budget, np.random.default_rng(rng))
+        task.spent, task.on_event = spent, self._record if watched else None
         if plan.clean_up and kind.polishes:
-            self._keep_evaluations()
-        if is_constrained and not objective.is_restricted:
-            self._task.region = ConstrainedRegion(
-                box.dimension, lambda unit: problem.excesses(box.to_user(unit))
-            )
+            keep_evaluations_if_dear(task, plan)
+        assert task.domain is not None
+        self._domain = task.domain
         self._method = (kind if box.dimension else OnlyPoint)(self._task, settings)
         self._answer = Answer(self._method, objective, self._scale, plan.tol)
-        self._search = _Asker(self._searching(known))
-        self._checks: _Asker | None = None
+        self._search = Asker(self._searching(known))
+        self._checks: Asker | None = None
         self._other_steps = 0
         self._next_look = 0
         self._final: Conclusion | None = None
         self._proof_had_turn = False
         self._suggestions = np.empty((0, box.dimension))
         self._judged = -1
-
-    def _keep_evaluations(self) -> None:
-        """If they may be dear: under a small budget, or with none for a user's own model."""
-        task, dimension = self._task, self._task.dimension
-        if task.seeks_roots or task.is_restricted or not 0 < dimension <= _MOST_FOR_MODELS:
-            return
-        checks = _FRUGAL_CHECKS_OF_A_FORMULA if task.is_cheap else _FRUGAL_CHECKS
-        task.frugal_below = checks * usual_check_cost(dimension)
-        is_modest = self._open_ended or self.budget < _AMPLE_BUDGET * dimension
-        if self.budget < task.frugal_below or (is_modest and not task.is_cheap):
-            task.evaluated = Evaluated(dimension)
 
     @property
     def evaluations(self) -> int:
@@ -338,18 +266,20 @@ class Run:
             if self._open_ended and (reason := self._method.reason_to_stop()):
                 return self._close(reason)
             room = self.budget - task.spent
-            if _size(asked) > room:
+            if size_of(asked) > room:
                 if room > 0 and (self._scale.best_point is None or checker is None):
-                    self._evaluate(_first(asked, room))  # Part of a batch still gives a best point.
+                    self._evaluate(
+                        first_of(asked, room)
+                    )  # Part of a batch still gives a best point.
                 return self._close(_BUDGET_SPENT)
-            if checker and task.spent + _size(asked) > self._next_look:
-                self._look(checker, _size(asked))
+            if checker and task.spent + size_of(asked) > self._next_look:
+                self._look(checker, size_of(asked))
                 if self._checks is not None or self.finished:
                     return None
             calls = self.function_calls
             reply = self._evaluate(asked)
             spent, called = task.effort
-            task.effort = Effort(spent + _size(asked), called + self.function_calls - calls)
+            task.effort = Effort(spent + size_of(asked), called + self.function_calls - calls)
             self._search.tell(reply)
         return None
 
@@ -380,15 +310,15 @@ class Run:
 
     def _begin_checks(self, checker: Checker, urgency: Urgency) -> bool:
         if checker.has_work(urgency):
-            self._checks = _Asker(checker.steps(urgency))
+            self._checks = Asker(checker.steps(urgency))
         return self._checks is not None
 
-    def _step_checks(self, checks: _Asker) -> None:
+    def _step_checks(self, checks: Asker) -> None:
         for _ in range(_CHECK_BATCHES_A_STEP):
             if (asked := checks.asked()) is None:
                 self._checks = None
                 break
-            if self._task.spent + _size(asked) > self.budget:
+            if self._task.spent + size_of(asked) > self.budget:
                 self._end(self._search.reason or _BUDGET_SPENT)
                 break
             checks.tell(self._evaluate(asked))
@@ -399,10 +329,11 @@ class Run:
         if isinstance(asked, Query):
             reply = self._objective.reply(asked)
             is_news = self._scale.see(asked.points, reply.values, None)
+            self._task.has_met_undefined |= self._task.seeks_roots and np.inf in reply.values
         else:
             reply = self._objective(asked)
             is_news = self._scale.see(asked, reply, self._domain)
-        self._task.spent += _size(asked)
+        self._task.spent += size_of(asked)
         if (evaluated := self._task.evaluated) is not None and not evaluated.is_full:
             points = self._domain.to_unit(asked.points) if isinstance(asked, Query) else asked
             evaluated.add(points, reply.values if isinstance(reply, Reply) else reply)

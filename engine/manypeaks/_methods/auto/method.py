@@ -18,21 +18,12 @@ from manypeaks._methods.auto.recombine import RECOMBINATION, recombine
 from manypeaks._methods.auto.scheduler import ScheduledSearch, Scheduler
 from manypeaks._methods.auto.settings import AutoSettings
 from manypeaks._methods.auto.state import SearchState
+from manypeaks._methods.auto.stopping import StoppingRule
 from manypeaks._methods.auto.survey import RANDOM_START, SURVEY, descend, random_starts, survey
 from manypeaks._methods.auto.walks import walks
 from manypeaks._methods.auto.zoom import ZOOM, Window, Zoom
-from manypeaks._methods.base import Candidates, Effort, Method, Task
+from manypeaks._methods.base import Candidates, Method, Task
 from manypeaks._methods.picture import Picture
-
-_LEAST_IDLE = 3000
-"""Evaluations for each variable that must pass with no new optimum before the search ends."""
-_LEAST_FRUITLESS = 150
-"""Likewise, local searches. Both trade the length of every run against small basins missed."""
-
-_WAIT_FOR_FORMULAS = 3
-"""A formula is cheap, and a longer search allows its proof more effort."""
-_ENOUGH_HITS, _CROWDED, _MOST_DOUBT = 16, 0.005, 4
-"""The wait is up to so many times as long if a root has fewer hits, or optima lie closer."""
 
 _SHARES = {
     SURVEY: 0.3,
@@ -90,6 +81,7 @@ class Auto(Method[AutoSettings]):
     def __init__(self, task: Task, settings: AutoSettings) -> None:
         super().__init__(task, settings)
         self._state = SearchState(task, settings)
+        self._stopping = StoppingRule(self._state)
         self._multistart: Multistart | None = None
         self._zoom: Zoom | None = None
         domain = task.domain
@@ -111,7 +103,6 @@ class Auto(Method[AutoSettings]):
         if task.evaluated is not None and settings.opening:
             self._opening = Opening(self._state, task.evaluated)
         self._candidates: tuple[object, Candidates] | None = None
-        self._searches_at_find = Effort(), 0
 
     @classmethod
     def default_budget(cls, dimension: int) -> int:
@@ -225,36 +216,10 @@ class Auto(Method[AutoSettings]):
 
     @property
     def least_evaluations(self) -> int:
-        factor = _WAIT_FOR_FORMULAS if self.task.has_derivatives else 1
-        return int(self.settings.patience * _LEAST_IDLE * factor * self.task.dimension)
+        return self._stopping.least_evaluations
 
     def reason_to_stop(self) -> str | None:
-        state, patience, now = self._state, self.settings.patience, self.task.effort
-        last_find = state.last_find
-        if self._searches_at_find[0] != last_find:
-            self._searches_at_find = last_find, state.searches
-        idle, fruitless = now.spent - last_find.spent, state.searches - self._searches_at_find[1]
-        needed = max(self.least_evaluations, patience * 2 * last_find.spent)
-        is_overdue = self.task.is_restricted and idle > _MOST_DOUBT * needed  # Descents are long.
-        if idle < needed or (fruitless < patience * _LEAST_FRUITLESS and not is_overdue):
-            return None
-        if self._zoom is not None and self._zoom.has_work():
-            return None
-        if idle < patience * _LEAST_IDLE * self.task.dimension * self._doubt():
-            return None
-        calls = now.calls - last_find.calls
-        return f"The search ended by itself: its last {calls:,} evaluations found nothing new."
-
-    def _doubt(self) -> float:
-        """An optimum that is rarely reached, or two close together, hint at hidden ones."""
-        checked = self.task.checked
-        if checked is None or checked.sets:
-            return 1
-        if self.task.seeks_roots:
-            return min(_ENOUGH_HITS / max(checked.least_hits, 1), _MOST_DOUBT)
-        if checked.least_gap < _CROWDED and not (self._zoom and self._zoom.searches):
-            return _MOST_DOUBT
-        return 2 if checked.least_hits == 1 else 1
+        return self._stopping.reason(self._zoom)
 
     def candidates(self) -> Candidates:
         archive, multistart = self._state.archive, self._multistart or self._strides

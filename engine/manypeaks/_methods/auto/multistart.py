@@ -12,6 +12,7 @@ NEWTON = "Newton's method"
 _WIDTH, _DESCENTS_A_BUDGET = 128, 400
 """Descents side by side, unless the budget is less than so many evaluations of a slope for each.
 More share the interpreter's time, but the first root comes later."""
+_WIDTH_A_VARIABLE = 16
 _ANYWHERE, _NEAR_ZERO, _NEAR_AXES, _BESIDE, _RECOMBINED = range(5)
 _KINDS = np.cumsum([0.25, 0.15, 0.1, 0.15])
 """Their shares of the starts. Those near zero serve wide bounds, and those near the axes serve
@@ -51,6 +52,8 @@ class Multistart:
         most = min(
             _WIDTH if task.seeks_roots else _WIDTH // 2, max(4, 20_000 // domain.dimension**2)
         )
+        if not task.is_cheap:  # A model that may be dear should show its first roots early.
+            most = min(most, _WIDTH_A_VARIABLE * domain.dimension)
         width = int(np.clip(task.budget // (_DESCENTS_A_BUDGET * cost), 2, most))
         descents = (LevenbergMarquardt if task.seeks_roots else Newton)(domain, width)
         while True:
@@ -68,6 +71,10 @@ class Multistart:
         shrinkage = 10 ** (-_DECADES * rng.random((count, domain.dimension)) ** _RARITY)
         shrinkage = np.where((kinds == _NEAR_ZERO)[:, None], shrinkage[:, :1], shrinkage)
         shrinkage[(kinds != _NEAR_ZERO) & (kinds != _NEAR_AXES)] = 1
+        if self._state.task.seeks_roots and not self._state.searches:
+            shrinkage[-1] = (
+                0  # Zero is often a root, and where it ends a domain no descent gets there.
+            )
         zero = domain.clip(np.zeros(domain.dimension))
         points = zero + (domain.from_unit(self._state.random_points(count)) - zero) * shrinkage
         lengths = domain.lengths(points) / 2 * shrinkage

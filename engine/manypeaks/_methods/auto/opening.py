@@ -31,8 +31,9 @@ _ON_THE_WAY, _SAME_SLOPE = 0.45, 0.3
 _FIRST_RADIUS, _CAPTURE = 0.12, 0.1
 """Of the cube. A descent that heads for a known optimum within `_CAPTURE` and its radius ends."""
 _LAST_STRIDE, _LAST_RADIUS, _LEAST_RADIUS = 2e-3, 0.04, 1e-8
-_POOR_GAIN = 0.03
-"""A poor optimum is polished until the next step promises this share of its shortfall."""
+_PLAINLY_POOR, _POOR_GAIN = 1e-3, 0.03
+"""An optimum that falls short by more of the function's scale is polished only until the next step
+promises this share of its shortfall."""
 _COARSEST_GAIN, _POINTS_A_DIGIT = 1e-4, 25
 """Of the function's scale. So many more evaluations for each variable buy another digit."""
 
@@ -75,12 +76,14 @@ class Opening:
 
     def _goes_on(self) -> bool:
         task = self._task
-        most = max(1000, 150 * task.dimension) if task.is_frugal else 100 * task.dimension
+        most = (
+            max(1000, 150 * task.dimension) if task.is_frugal else min(200 * task.dimension, 1000)
+        )
         return task.spent < most
 
     def _width(self) -> int:
         task = self._task
-        if task.budget >= _BUDGET_FOR_WIDTH * max(1, task.dimension / 4):
+        if task.budget >= _BUDGET_FOR_WIDTH * max(1, task.dimension / 8):
             return _WIDTH
         return max(1, task.budget // (_ROUNDS * task.dimension))
 
@@ -193,4 +196,5 @@ class Opening:
             return False
         shortfall = self._state.shortfall(descent.value) if len(self._state.archive) else 0
         is_precise = descent.gain < precision and descent.stride < _LAST_STRIDE
-        return is_precise or descent.gain < _POOR_GAIN * shortfall
+        is_poor = shortfall > _PLAINLY_POOR * self._task.scale
+        return is_precise or (is_poor and descent.gain < _POOR_GAIN * shortfall)

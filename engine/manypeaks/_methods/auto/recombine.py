@@ -1,10 +1,11 @@
-"""New starts made from the optima found, which pays on separable or symmetric functions."""
+"""New starts made from the optima found, which pays where they are many or symmetric."""
 
 import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Steps
 from manypeaks._local import LocalMinimum, distance_table, together
+from manypeaks._methods.auto.extrapolate import extrapolate
 from manypeaks._methods.auto.local_search import local_search, quasi_newton
 from manypeaks._methods.auto.scan import scan
 from manypeaks._methods.auto.state import SearchState
@@ -23,6 +24,10 @@ _LOCAL_CHILDREN = 8
 """Descents for each batch when local optima are wanted, as values then cannot choose."""
 _CHILD_STEP = 2e-3
 """A child should be near its minimum already. A longer first step may leave the basin."""
+_FRUITFUL = 4
+"""While crossover finds more in a batch, its exact children make extrapolation needless."""
+_LEAST_GUESSES, _MOST_GUESSES = 2, 32
+"""Descents from a batch of extrapolations. They grow with the last batch's finds."""
 _SCAN_ANYWAY = 0.1
 """How often to scan while crossover still pays: only scans bring new values of a variable."""
 _SCAN_SAMPLES, _SCAN_DIPS = 48, 8
@@ -34,6 +39,7 @@ _LOG_BESIDE, _LOG_BETWEEN = (-4, -1), (-1.3, 0.3)
 
 
 def recombine(state: SearchState) -> Steps[None]:
+    descents = _LEAST_GUESSES
     while True:
         wanted = state.wanted()
         if not len(wanted):
@@ -42,6 +48,10 @@ def recombine(state: SearchState) -> Steps[None]:
         before = state.finds[RECOMBINATION]
         if len(wanted) > 1:
             yield from _breed(state, state.archive.points[wanted])
+        if len(wanted) > 2 and (bred := state.finds[RECOMBINATION]) <= before + _FRUITFUL:
+            guesses = yield from extrapolate(state, state.archive.points[wanted], descents)
+            yield from together((_follow(state, *each) for each in guesses), _MOST_GUESSES)
+            descents = min(_LEAST_GUESSES + 2 * (state.finds[RECOMBINATION] - bred), _MOST_GUESSES)
         if state.finds[RECOMBINATION] == before or state.rng.random() < _SCAN_ANYWAY:
             one, *others = state.rng.choice(wanted, 4).tolist()
             rare = min(others, key=state.archive.hits.__getitem__)
@@ -50,16 +60,15 @@ def recombine(state: SearchState) -> Steps[None]:
 
 
 def _children(rng: np.random.Generator, parents: Floats, count: int) -> Floats:
-    """Mostly crossovers; also swaps of two variables, and shifts by the gap between two optima."""
+    """Mostly crossovers; also swaps of two variables."""
     dimension = parents.shape[1]
-    first, second, third = parents[rng.integers(len(parents), size=(3, count))]
-    crossed, swapped, shifted = np.split(np.arange(count), [count * 4 // 5, count * 23 // 25])
+    first, second = parents[rng.integers(len(parents), size=(2, count))]
+    crossed, swapped = np.split(np.arange(count), [count * 7 // 8])
     taken = rng.random((len(crossed), dimension)) < rng.uniform(*_CROSSED_RATES, (len(crossed), 1))
     first[crossed] = np.where(taken, second[crossed], first[crossed])
     one, other = rng.integers(dimension, size=(2, len(swapped)))
     first[swapped, one], first[swapped, other] = first[swapped, other], first[swapped, one]
-    first[shifted] += second[shifted] - third[shifted]
-    return rng.permutation(first[((first >= 0) & (first <= 1)).all(axis=1)])
+    return rng.permutation(first)
 
 
 def _breed(state: SearchState, parents: Floats) -> Steps[None]:

@@ -1,7 +1,7 @@
 """Shift an optimum by the gaps between others.
 
-Where a function repeats itself, in any directions, that lands on the bottom of another basin, for
-one evaluation instead of a whole local search. This is differential evolution with a factor of 1.
+Where a function nearly repeats itself, that lands close to the bottom of another basin, for one
+evaluation instead of a whole local search. This is differential evolution with a factor of 1.
 """
 
 from collections.abc import Callable
@@ -27,10 +27,10 @@ class Shifter:
         self._values: Floats = np.empty(0)
         self._ones = np.ones(state.dimension)  # A product sums short rows faster than `any`.
 
-    def better_than(
+    def best_new_point(
         self, here: LocalMinimum, visited: list[LocalMinimum], apart: float
     ) -> Steps[LocalMinimum | None]:
-        """A better point, if shifts lead to one. Points closer than `apart` count as one."""
+        """The best that is no known optimum. Points closer than `apart` count as one."""
         visited = visited[-self._size :]
         settled = np.array([minimum.point for minimum in visited])
         donors = np.vstack([settled, self._neighbours(here)])
@@ -39,7 +39,7 @@ class Shifter:
         points = np.vstack([here.point, settled, self._points])
         values = np.hstack([here.value, [minimum.value for minimum in visited], self._values])
         merits = self._merit(points, values)
-        start = record = merits[0]
+        record = merits[0]
         idle = 0
         has_newcomers = True
         while True:
@@ -59,9 +59,10 @@ class Shifter:
                 points = np.concatenate([points, trials[fit]])
                 values = np.concatenate([values, reached[fit]])
                 merits = np.concatenate([merits, earned[fit]])
-        self._points, self._values = points[1:], values[1:]
-        is_new = distance_table(points[:1], settled).min() > apart
-        return LocalMinimum(points[0], float(values[0])) if record < start and is_new else None
+        is_new = (distance_table(points, donors).min(axis=1) > apart) & (merits < np.inf)
+        row = int(is_new.argmax())
+        self._points, self._values = np.delete(points, [0, row], 0), np.delete(values, [0, row])
+        return LocalMinimum(points[row], float(values[row])) if is_new[row] else None
 
     def _neighbours(self, here: LocalMinimum) -> Floats:
         archive = self._state.archive

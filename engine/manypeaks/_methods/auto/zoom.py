@@ -24,7 +24,8 @@ _DWARFED = 1e5
 _WINDOW, _EVEN_PART = 100, 10
 """In basin widths: how far a closer search reaches, and how far it is even, not logarithmic."""
 _LEAST_EFFORT = 4000
-"""Evaluations for each variable. A closer search goes on longer only while its finds hold."""
+"""Evaluations for each variable, or a fortieth of a large budget if that is less. A closer search
+goes on longer only while its finds hold."""
 _NEAR_ZERO = 60
 _MOST_IDLE_TESTS, _MOST_FRUITLESS = 4, 3
 """Optima in a row that need no closer search, and searches in a row that find nothing. More
@@ -149,7 +150,8 @@ class Zoom:
         search = self._new_search(task)
         self.searches.append((window, search))
         steps, values, best = search.search(), None, np.inf
-        confirmed, most = len(outer.checked.optima), _LEAST_EFFORT * task.dimension
+        confirmed = len(outer.checked.optima)
+        most = min(_LEAST_EFFORT * task.dimension, max(2 * _LEAST_EFFORT, outer.budget // 40))
         while not search.reason_to_stop() and task.effort.spent < most:
             if len(outer.checked.optima) > confirmed:
                 confirmed, most = len(outer.checked.optima), max(most, 3 * task.effort.spent)
