@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -113,9 +114,7 @@ DEAR = [
     ),
     Dear(
         "five variables",
-        lambda *x: (
-            (x[0] ** 2 - 1) ** 2 + sum((b - a / 2) ** 2 for a, b in zip(x, x[1:], strict=False))
-        ),
+        lambda *x: (x[0] ** 2 - 1) ** 2 + sum((b - a / 2) ** 2 for a, b in pairwise(x)),
         [(-2, 2)] * 5,
         [[sign / 2**k for k in range(5)] for sign in (1, -1)],
     ),

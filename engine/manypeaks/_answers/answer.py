@@ -10,8 +10,9 @@ from manypeaks._answers.checker import Checker, Offer
 from manypeaks._answers.examiner import PENDING
 from manypeaks._answers.message import Summary, closing_message, nothing_usable
 from manypeaks._answers.optima import Optima
-from manypeaks._answers.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED, Optimum
+from manypeaks._answers.optimum import UNBOUNDED, UNCHECKED, Optimum
 from manypeaks._answers.proof.proof import Proof, Verdict
+from manypeaks._answers.tabulator import Tabulator
 from manypeaks._answers.value_scale import ValueScale
 from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import UNUSABLE
@@ -59,7 +60,7 @@ class Answer:
                     objective, task.domain, math.inf if task.keep_local else tol or 0.0
                 )
         self._extras: list[tuple[Floats, Floats, bool]] = []
-        self._kinds: dict[bytes, str] = {}
+        self._rows = Tabulator(objective, task.domain)
         self._cached: tuple[Candidates, int, Optima] | None = None
 
     def add_candidates(self, points: Floats, values: Floats, *, urgent: bool) -> None:
@@ -100,7 +101,7 @@ class Answer:
         version = self.checker.archive.version + self.checker.rejections if self.checker else 0
         if self._cached is None or self._cached[0] is not candidates or self._cached[1] != version:
             offer = self._offer_of(candidates, with_best=False)
-            self._cached = candidates, version, self._in_order(self._with_unchecked(offer, ""))
+            self._cached = candidates, version, self._rows.in_order(self._with_unchecked(offer, ""))
         return self._cached[2]
 
     def conclude(self, reason: str, *, stopped: bool) -> Conclusion:
@@ -120,7 +121,7 @@ class Answer:
         notes = set(optima.notes)
         if verdict is not None and notes - {""}:  # Its rows are not those of the table.
             verdict = Verdict(cleared=verdict.cleared)
-        optima = self._in_order(optima)
+        optima = self._rows.in_order(optima)
         summary = summary._replace(
             verdict=verdict,
             keeps_local=self._task.keep_local,
@@ -223,10 +224,10 @@ class Answer:
         rows, notes = archive.shown_rows(wanted)
         hits = archive.hits(outcomes, offer.hits)
         values = archive.values[rows]
-        shown = values if self._task.seeks_roots else self._shown(values)
+        shown = values if self._task.seeks_roots else self._rows.shown(values)
         points = archive.points[rows]
-        table = self._table(points, shown, is_global[rows], hits[rows], archive.extents[rows])
-        if self._task.seeks_roots or not (is_far := self._are_at_reach(points, notes)).any():
+        table = self._rows.table(points, shown, is_global[rows], hits[rows], archive.extents[rows])
+        if self._task.seeks_roots or not (is_far := self._rows.are_at_reach(points, notes)).any():
             return replace(table, notes=tuple(notes))
         notes = [
             UNBOUNDED if far else note for note, far in zip(notes, is_far.tolist(), strict=True)
@@ -234,20 +235,6 @@ class Answer:
         is_kept = ~is_far
         is_kept[np.flatnonzero(is_far & is_global[rows])[:_FEW]] = True
         return replace(table, notes=tuple(notes)).take(np.flatnonzero(is_kept))
-
-    def _are_at_reach(self, points: Floats, notes: list[str]) -> Bools:
-        """Whether each only rests where the search or the floats end, with no bound to stop it."""
-        (is_open_below, is_open_above), domain = self._problem.box.is_open, self._domain
-        is_far = (is_open_below & (points <= domain.low)) | (
-            is_open_above & (points >= domain.high)
-        )
-        is_far = np.asarray(is_far.any(axis=1))
-        if self._problem.box.is_open.any():
-            is_far |= [
-                note == NOT_ISOLATED and self._objective.underflows(point)
-                for point, note in zip(points, notes, strict=True)
-            ] or False
-        return np.asarray(is_far)
 
     def _only_checked(self, checker: Checker, is_proved: bool) -> tuple[Optima, Summary]:
         offer = self.offer()
@@ -289,8 +276,8 @@ class Answer:
         is_best = values[order] <= values[order[0]] + self._doubt(checker)
         order = order[: max(_FEW, min(int(is_best.sum()), 2 * _FEW))]
         is_best = is_best[: len(order)]
-        table = self._table(
-            points[order], self._shown(values[order]), is_best, np.ones(len(order), np.int64)
+        table = self._rows.table(
+            points[order], self._rows.shown(values[order]), is_best, np.ones(len(order), np.int64)
         )
         summary = Summary(
             unchecked=max(0, len(left) - len(order)), roughness=checker.examiner.roughness
@@ -312,7 +299,9 @@ class Answer:
         points, values = np.array([each.point for each in unsure]), [each.value for each in unsure]
         rows = np.flatnonzero(self._are_distinct(points, _APART))[:_FEW]
         ones = np.ones(len(rows), np.int64)
-        table = self._table(points[rows], self._shown(np.array(values)[rows]), ones > 0, ones)
+        table = self._rows.table(
+            points[rows], self._rows.shown(np.array(values)[rows]), ones > 0, ones
+        )
         table = replace(table, notes=(UNCHECKED,) * len(rows))
         return optima.joined(table, descending=self._problem.goal == "max")
 
@@ -333,8 +322,8 @@ class Answer:
         if checker is not None or self._extras:
             rows = rows[self._are_distinct(offer.points[rows])]
         hits = np.maximum(offer.hits[rows], 1)
-        others = self._table(
-            offer.points[rows], self._shown(offer.values[rows]), is_global[rows], hits
+        others = self._rows.table(
+            offer.points[rows], self._rows.shown(offer.values[rows]), is_global[rows], hits
         )
         others = replace(others, notes=(note,) * len(rows))
         return (
@@ -374,35 +363,3 @@ class Answer:
         gap = float(archive.values[~archive.are_global()].min(initial=np.inf)) - best
         is_close = gap <= min(1e-3 * abs(best), 1e-4 * self._scale.scale)
         return gap if is_close or gap <= 1e4 * archive.margins[archive.values.argmin()] else None
-
-    def _shown(self, values: Floats) -> Floats:
-        shown = self._problem.shown(values)
-        return np.where(np.abs(shown) >= UNUSABLE, np.copysign(np.inf, shown), shown)
-
-    def _table(
-        self,
-        points: Floats,
-        values: Floats,
-        is_global: Bools,
-        hits: Ints,
-        extents: Floats | None = None,
-    ) -> Optima:
-        words = ("root", "root") if self._task.seeks_roots else ("local", "global")
-        kinds = tuple(words[each] for each in is_global.tolist())
-        whole = self._problem.box.with_fixed(points) + 0.0  # Turns -0.0 into 0.0.
-        if self._problem.goal == "stationary" and self._problem.formula is not None:
-            extents = 1e-9 * np.abs(points) if extents is None else extents
-            kinds = tuple(map(self._stationary_kind, points, extents))
-            values = self._problem.formula(whole)
-        return Optima(whole, values + 0.0, kinds, hits, ("",) * len(values))
-
-    def _stationary_kind(self, point: Floats, extent: Floats) -> str:
-        if (key := point.tobytes() + extent.tobytes()) not in self._kinds:
-            self._kinds[key] = self._objective.stationary_kind(point, extent)
-        return self._kinds[key]
-
-    def _in_order(self, optima: Optima) -> Optima:
-        """Stationary points go by their values, and not by how nearly the gradient vanishes."""
-        if self._problem.goal != "stationary":
-            return optima
-        return optima.take(np.argsort(optima.values, kind="stable"))

@@ -67,7 +67,7 @@ class CheckedArchive:
         return np.asarray(self.values - margins <= ceiling)
 
     def absorbed(self) -> list[int]:
-        """Rows within the blur of another; and blurred ones beside a lower one, which are ripples."""
+        """Rows within the blur of another; and ripples, which are blurred beside a lower one."""
         return list(self._absorbed) + [
             row
             for row in self._blurred

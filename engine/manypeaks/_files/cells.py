@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _MISSING = {
@@ -11,7 +12,7 @@ _MISSING = {
 _TIDY = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", "E": "e"})
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
 _NUMBER = {
-    ".": re.compile(r"[-+]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)\.?\d*|\.\d+)(?:e[-+]?\d+)?"),
+    ".": re.compile(r"[-+]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?"),
     ",": re.compile(r"[-+]?(?:(?:[1-9]\d{0,2}(?:\.\d{3})+|\d+)(?:,\d+)?|,\d+)(?:e[-+]?\d+)?"),
 }
 _INFINITE = re.compile(r"[-+]?(?:inf|infinity)", re.IGNORECASE)
@@ -27,7 +28,7 @@ def number_in(cell: str, decimal: str) -> float | None:
         return math.nan
     if _INFINITE.fullmatch(text := cell.strip()):
         return float(text)
-    text = _SPACED.sub("", text.translate(_TIDY))
+    text = _SPACED.sub("", unicodedata.normalize("NFKC", text).translate(_TIDY))
     if not _NUMBER[decimal].fullmatch(text):
         return None
     return float(text.replace("," if decimal == "." else ".", "").replace(",", "."))

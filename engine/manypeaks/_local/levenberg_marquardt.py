@@ -8,7 +8,7 @@ from manypeaks._local.domain import EPSILON, Domain
 from manypeaks._local.multistart import Descents, Ends
 
 _ROUNDING = 1e-14
-"""Of a residual's steepest change. At a double root, differences vanish before the residual does."""
+"""Of a residual's steepest change. At a double root, differences vanish before it does."""
 _FIRST_DAMPING, _LEAST_DAMPING, _STALLED = 0.05, 1e-15, 1e3
 """The Jacobian's rows have length 1. More at first keeps to the nearest root, and is slower."""
 _LESS_DAMPING, _MORE_DAMPING = 0.2, 8

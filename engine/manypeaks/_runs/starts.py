@@ -66,11 +66,11 @@ def take_starts(
         return points, (yield Query(points)).values, True
     given, unit = starts.values * (-1 if problem.goal == "max" else 1), domain.to_unit(points)
     rows = np.argsort(given, kind="stable")
-    most = room // 2
     if starts.is_sample:
         rows = rows[np.sort(np.unique(np.floor(unit[rows] / _CELL), axis=0, return_index=True)[1])]
-        most = room // (8 * task.dimension + 8)
-    chosen = (_dips(unit, rows) if starts.is_sample else rows)[: max(1, most)]
+    chosen = (_dips(unit, rows) if starts.is_sample else rows)[
+        : max(1, room // (6 if starts.is_sample else 2))
+    ]
     inward = np.where(unit[chosen] < 0.5, _NUDGE, -_NUDGE) * (unit[chosen] % 1 > 0)
     nudged = domain.clip(points[chosen] + inward * domain.lengths(points[chosen]))
     values = (yield Query(nudged)).values
@@ -89,7 +89,7 @@ def _dips(unit: Floats, rows: Ints) -> Ints:
     """Of rows in order of value, those that beat their neighbours; first the low and the remote."""
     from scipy.spatial import KDTree
 
-    count = min(len(rows), 4 * unit.shape[1] + 8)
+    count = min(len(rows), 2 * unit.shape[1] + 3)
     near = np.reshape(KDTree(unit[rows]).query(unit[rows], count)[1], (len(rows), -1))
     dips = np.flatnonzero(near.min(axis=1) == np.arange(len(rows)))[:_MOST_FOR_MODELS]
     gaps = np.array(

@@ -7,7 +7,7 @@ from manypeaks._local import distance_table, length
 from manypeaks._methods.auto.state import SearchState
 
 _MOST_OVER_LEAST = 4
-"""The number of optima that are fitted varies by this factor. More see further, and less sharply."""
+"""The number of fitted optima varies by this factor. More see further, and less sharply."""
 _LOWER_SHARE = 2 / 3
 """Of the nearest optima. The others may be mere ripples, far above the funnel's floor."""
 _FARTHEST = 1.5

@@ -71,7 +71,7 @@ class Multistart:
         shrinkage = 10 ** (-_DECADES * rng.random((count, domain.dimension)) ** _RARITY)
         shrinkage = np.where((kinds == _NEAR_ZERO)[:, None], shrinkage[:, :1], shrinkage)
         shrinkage[(kinds != _NEAR_ZERO) & (kinds != _NEAR_AXES)] = 1
-        if self._state.task.seeks_roots and not self._state.searches:
+        if self._state.task.seeks_roots and not self._state.searches and count > 4:
             shrinkage[-1] = (
                 0  # Zero is often a root, and where it ends a domain no descent gets there.
             )

@@ -60,9 +60,7 @@ class Opening:
         task, evaluated = self._task, self._evaluated
         if task.starts is not None:
             given = zip(task.starts[0], task.starts[1].tolist(), strict=True)
-            self._ready += (
-                _Start(*each, _FIRST_RADIUS / 4) for each in given if each[1] < UNUSABLE
-            )
+            self._ready += (self._given(*each) for each in given if each[1] < UNUSABLE)
         is_informed = len(evaluated) > task.dimension + 4
         if not is_informed:
             count = min(max(task.dimension + 4, self._width()), task.budget - task.spent)
@@ -73,6 +71,12 @@ class Opening:
         self._sampled = len(evaluated)
         while not evaluated.is_full and (self._goes_on() or self.descents or self._ready):
             yield from self._round()
+
+    def _given(self, point: Floats, value: float) -> _Start:
+        """It may be at the bottom already, so the first model uses whatever lies close around."""
+        around = self._evaluated.points[self._evaluated.nearest(point, len(point) + 1, 1e-6)]
+        reach = length(around[-1] - point) if len(around) > len(point) else 1
+        return _Start(point, value, min(max(reach, _LAST_STRIDE / 2), _FIRST_RADIUS / 4))
 
     def _goes_on(self) -> bool:
         task = self._task

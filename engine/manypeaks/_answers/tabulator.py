@@ -1,0 +1,62 @@
+"""From points and values as the search has them to rows as the user gets them."""
+
+import numpy as np
+
+from manypeaks._answers.optima import Optima
+from manypeaks._answers.optimum import NOT_ISOLATED
+from manypeaks._arrays import Bools, Floats, Ints
+from manypeaks._ask_tell import UNUSABLE
+from manypeaks._local import Domain
+from manypeaks._problems import Objective
+
+
+class Tabulator:
+    def __init__(self, objective: Objective, domain: Domain) -> None:
+        self._objective, self._problem, self._domain = objective, objective.problem, domain
+        self._kinds: dict[bytes, str] = {}
+
+    def shown(self, values: Floats) -> Floats:
+        shown = self._problem.shown(values)
+        return np.where(np.abs(shown) >= UNUSABLE, np.copysign(np.inf, shown), shown)
+
+    def table(
+        self,
+        points: Floats,
+        values: Floats,
+        is_global: Bools,
+        hits: Ints,
+        extents: Floats | None = None,
+    ) -> Optima:
+        words = ("root", "root") if self._problem.seeks_roots else ("local", "global")
+        kinds = tuple(words[each] for each in is_global.tolist())
+        whole = self._problem.box.with_fixed(points) + 0.0  # Turns -0.0 into 0.0.
+        if self._problem.goal == "stationary" and self._problem.formula is not None:
+            extents = 1e-9 * np.abs(points) if extents is None else extents
+            kinds = tuple(map(self._stationary_kind, points, extents))
+            values = self._problem.formula(whole)
+        return Optima(whole, values + 0.0, kinds, hits, ("",) * len(values))
+
+    def _stationary_kind(self, point: Floats, extent: Floats) -> str:
+        if (key := point.tobytes() + extent.tobytes()) not in self._kinds:
+            self._kinds[key] = self._objective.stationary_kind(point, extent)
+        return self._kinds[key]
+
+    def in_order(self, optima: Optima) -> Optima:
+        """Stationary points go by their values, and not by how nearly the gradient vanishes."""
+        if self._problem.goal != "stationary":
+            return optima
+        return optima.take(np.argsort(optima.values, kind="stable"))
+
+    def are_at_reach(self, points: Floats, notes: list[str]) -> Bools:
+        """Whether each only rests where the search or the floats end, with no bound to stop it."""
+        (is_open_below, is_open_above), domain = self._problem.box.is_open, self._domain
+        is_far = (is_open_below & (points <= domain.low)) | (
+            is_open_above & (points >= domain.high)
+        )
+        is_far = np.asarray(is_far.any(axis=1))
+        if self._problem.box.is_open.any():
+            is_far |= [
+                note == NOT_ISOLATED and self._objective.underflows(point)
+                for point, note in zip(points, notes, strict=True)
+            ] or False
+        return np.asarray(is_far)
