@@ -108,7 +108,7 @@ def test_the_sample_of_version_1_opens_whole(tmp_path):
         (lambda whole: whole[:100], "truncated"),
         (lambda whole: b"rank,x,value\n", "not a run saved by Manypeaks"),
         (lambda whole: zlib.compress(bytes(10**6)), "not a run saved by Manypeaks"),
-        (lambda whole: whole[:8] + b"\3\0\0\0", "newer"),
+        (lambda whole: whole[:8] + b"\x63\0\0\0", "newer"),
         (lambda whole: whole.replace(b"\r\n", b"\n"), "as if it were text"),
         (lambda whole: whole[:900] + bytes([whole[900] ^ 1]) + whole[901:], "checksum"),
         (lambda whole: whole + framed(b"", claimed=2**31), "too large"),

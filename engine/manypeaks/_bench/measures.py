@@ -43,7 +43,13 @@ def measures_of_run(suite: Suite, result: Result) -> Measures:
     measures: dict[str, float | None] = {}
     if suite.aim == "best few":
         measures["global_minimum_rate"] = float(result.peaks[ACCURACIES.index(suite.accuracy)] > 0)
-        for key in ("mpr", "mpr_saturation", "mpr_acceleration", "mpr_learning_period"):
+        for key in (
+            "mpr",
+            "mpr_saturation",
+            "mpr_acceleration",
+            "mpr_learning_period",
+            "distinct_optima",
+        ):
             measures[key] = getattr(result, key)
     else:
         peaks = dict(zip(ACCURACIES, result.peaks, strict=True)).items()
@@ -87,6 +93,6 @@ def shown(key: str, value: float | None) -> str:
         return "–"
     if "evaluations" in key or key in ("runs", "mpr_learning_period"):
         return f"{value:,.0f}"
-    if key.startswith(("average_peaks", "seconds")):
+    if key.startswith(("average_peaks", "distinct", "seconds")):
         return f"{value:,.2f}"
     return f"{value:.4f}" if key.startswith("mpr") else f"{value:.3f}"

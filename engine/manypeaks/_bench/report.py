@@ -123,6 +123,7 @@ def _columns(suite: Suite) -> list[Column]:
     if suite.aim == "best few":
         return [
             ("global minimum", "global_minimum_rate"),
+            ("distinct optima", "distinct_optima"),
             ("final MPR", "mpr"),
             ("saturation", "mpr_saturation"),
             ("acceleration", "mpr_acceleration"),

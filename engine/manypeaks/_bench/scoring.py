@@ -11,6 +11,7 @@ from manypeaks._catalogue import find_entry
 
 MPR_SHIFT = 1e-3
 """Added to values whose minimum is zero, to make them positive."""
+_SAME_VALUE = 1e-3
 _LEVELS = np.array([float(accuracy) for accuracy in ACCURACIES])
 
 
@@ -44,17 +45,21 @@ class Judge:
         return [index + 1 for index in range(self.known.count) if index not in reached]
 
     def maximum_peak_ratio(self, points: Floats) -> float:
-        """Equation 30 of Shir, Emmerich and Bäck, over the q best points that stand apart."""
-        points, shortfalls = self._best_first(points, np.inf)
-        found = shortfalls[self._apart(points, len(self._leading))] + self.known.best
-        true = self._leading[: len(found)]
-        found = np.maximum(found, true)  # A point on the slope of a better optimum gains nothing.
+        """Equation 30 of Shir, Emmerich and Bäck, over the q best points, however close."""
+        found = self._best_first(points, np.inf)[1][: len(self._leading)] + self.known.best
         if not len(found):
             return 0.0
         if self.known.best < 0:  # These functions are peaks turned over: compare their heights.
-            return float(np.minimum(found, 0).sum() / self._leading.sum())
-        share = len(found) / len(self._leading)
-        return share * float((true + MPR_SHIFT).sum() / (found + MPR_SHIFT).sum())
+            return min(float(np.minimum(found, 0).sum() / self._leading.sum()), 1.0)
+        share, true = len(found) / len(self._leading), self._leading[: len(found)]
+        return share * min(float((true + MPR_SHIFT).sum() / (found + MPR_SHIFT).sum()), 1.0)
+
+    def distinct_optima(self, points: Floats) -> int:
+        """How many points that stand apart have the value of one of the q best optima."""
+        points, shortfalls = self._best_first(points, np.inf)
+        values = shortfalls[self._apart(points, len(points))] + self.known.best
+        is_optimum = (np.abs(values[:, None] - self._leading) <= _SAME_VALUE).any(axis=1)
+        return min(int(is_optimum.sum()), len(self._leading))
 
     def _best_first(self, points: Floats, within: float) -> tuple[Floats, Floats]:
         box = self.problem.box

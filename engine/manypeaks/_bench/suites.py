@@ -21,6 +21,8 @@ class Case:
     entry: str
     dimension: int
     budget: int
+    target: float | None = None
+    """The value that counts as a first success, if that is not the best one."""
 
     @property
     def name(self) -> str:
@@ -104,7 +106,8 @@ _WEHR_TABLE6 = (
     *_cases("rotated-rastrigin", 10),
     *_cases("schwefel", 10, 30),
     *_cases("schwefel2.21", 30, budget=1_000_000),  # The paper's mean is close to 400,000.
-    *_cases("kowalik shekel5 shekel7 shekel10", 4),
+    *_cases("kowalik", 4),
+    *(replace(case, target=-10) for case in _cases("shekel5 shekel7 shekel10", 4)),
 )
 _SHIR = (
     *_cases("shir-m", 3, 10, 40),
@@ -113,6 +116,7 @@ _SHIR = (
     *_cases("shir-vincent", 3, 10),
     *_cases("fletcher-powell", 4, 10),
     *_cases("shir-rotated-rastrigin shir-rotated-griewank", 3, 10),
+    *_cases("shir-shekel-classic", 5, 10),
 )
 
 SUITES = {
@@ -130,7 +134,8 @@ SUITES = {
             "Wehr and Saleska's Table 6: evaluations to reach one optimum",
             _WEHR_TABLE6,
             aim="first success",
-            caveat="The rotated functions are not the paper's instances.",
+            caveat="The rotated functions are not the paper's instances. Shekel's functions count "
+            "as solved at -10, which the paper does not print but its figures fit.",
         ),
         Suite(
             "shir",
@@ -138,7 +143,7 @@ SUITES = {
             _SHIR,
             aim="best few",
             accuracy="1e-4",
-            caveat="Shekel, Fletcher-Powell and the rotated functions are not the paper's "
+            caveat="shir-shekel, Fletcher-Powell and the rotated functions are not the paper's "
             "instances, and the paper does not print the shift in its MPR.",
         ),
         Suite(

@@ -60,6 +60,8 @@ class Result:
     mpr_saturation: float | None = None
     mpr_acceleration: float | None = None
     mpr_learning_period: float | None = None
+    distinct_optima: int | None = None
+    """Of the q best, which Shir's ratio does not tell from q points on one."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def run_trial(trial: Trial) -> Finished:
     )
     shape: tuple[float, ...] = ()
     if suite.aim == "first success":
-        run, optima, to_all = _until_success(judge, plan, trial.seed)
+        run, optima, to_all = _until_success(judge, plan, trial.seed, trial.case.target)
     else:
         run, to_all = Run(judge.problem, plan, trial.seed), None
         if suite.aim == "best few":
@@ -111,6 +113,8 @@ def run_trial(trial: Trial) -> Finished:
         optima = run.optima()
 
     peaks = judge.peaks(optima.points)
+    if trial.case.target is not None and to_all is not None:
+        peaks = (judge.known.count,) * len(ACCURACIES)
     if to_all is None and suite.aim == "all global" and peaks[level] == judge.known.count:
         to_all = run.evaluations
     claimed = optima.points[np.array(optima.kinds, str) == "global"]
@@ -131,6 +135,8 @@ def run_trial(trial: Trial) -> Finished:
         round(time.process_time() - began, 3),
         *shape,
     )
+    if suite.aim == "best few":
+        result = replace(result, distinct_optima=judge.distinct_optima(optima.points))
     return Finished(result, table_text(optima, judge.problem.box.names))
 
 
@@ -163,18 +169,21 @@ def _follow_peak_ratio(judge: Judge, run: Run) -> tuple[float, ...]:
     history, going = {}, True
     while going:
         going = _advance(run)
-        history[run.generation] = judge.maximum_peak_ratio(run.optima().points)
+        history[run.generation] = judge.maximum_peak_ratio(run.search_points())
     times, ratios = np.array(list(history.items())).T
     return float(ratios[-1]), *(fit_logistic(times, ratios) or ())
 
 
-def _until_success(judge: Judge, plan: Plan, seed: int) -> tuple[Run, Optima, int | None]:
+def _until_success(
+    judge: Judge, plan: Plan, seed: int, target: float | None
+) -> tuple[Run, Optima, int | None]:
     """Success is the first evaluation that comes close enough, whatever the method makes of it."""
     successes: list[tuple[int, Optima]] = []
 
     def watched(points: Floats) -> Floats:
         values = judge.problem.function(points)
-        for row in np.flatnonzero(judge.shortfalls(values) <= TOLERANCE)[:1].tolist():
+        is_success = judge.shortfalls(values) <= TOLERANCE if target is None else values <= target
+        for row in np.flatnonzero(is_success)[:1].tolist():
             point = Optima(points[[row]], values[[row]], ("global",), np.ones(1, np.int64), ("",))
             successes.append((run.evaluations + row + 1, point))
         return values

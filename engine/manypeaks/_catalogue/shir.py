@@ -30,6 +30,7 @@ from manypeaks._problems import BatchFunction
 
 _FAMILY = "Shir, Emmerich and Bäck"
 _SEEDED = " Its constants come from a fixed seed, so it is not the paper's instance."
+_CLASSIC = " Its constants are from the book that the paper cites, and give eight minima."
 _FADING_PEAK, _FADING_HEIGHT = 0.06683121082215596, 0.9999998824384388
 
 ByDimension = Callable[[int], Floats]
@@ -91,12 +92,19 @@ def _rotated(plain: Entry, low: float, high: float, condition: float) -> Entry:
     )
 
 
-def _shekel_answer(dimension: int) -> Answer:
-    deepest = _shekel_minima(dimension)[:1]
-    return listed(float(Shekel.seeded(dimension)(deepest)[0]), deepest)
+def _shekel(name: str, title: str, origin: str, wells: Callable[[int], Shekel]) -> Entry:
+    minima = _near(wells, lambda dimension: wells(dimension).centres)
+
+    def answer(dimension: int) -> Answer:
+        return listed(float(wells(dimension)(minima(dimension)[:1])[0]), minima(dimension)[:1])
+
+    description = "Ten wells of unequal depth and width, very unevenly spread." + origin
+    entry = Entry(
+        name, title, _FAMILY, description, range(1, 41), 2, "min", ((0, 10),), wells, answer, 0.1
+    )
+    return _seeking(entry, lambda _: 8, minima)
 
 
-_shekel_minima = _near(Shekel.seeded, lambda dimension: Shekel.seeded(dimension).centres)
 _fletcher_powell_minima = cache(lambda dimension: FletcherPowell(dimension).solutions())
 
 _M = Entry(
@@ -127,19 +135,6 @@ _V = replace(
     goal="min",
     function=simple("vincent", -1.0),
     answer=on_grid(-1.0, VINCENT_PEAKS),
-)
-_S = Entry(
-    name="shir-shekel",
-    title="Shekel, uneven wells",
-    family=_FAMILY,
-    description="Ten wells of unequal depth and width, very unevenly spread." + _SEEDED,
-    dimensions=range(1, 41),
-    default_dimension=2,
-    goal="min",
-    domain=((0, 10),),
-    function=Shekel.seeded,
-    answer=_shekel_answer,
-    radius=0.1,
 )
 _F = Entry(
     name="fletcher-powell",
@@ -180,7 +175,8 @@ ENTRIES = (
     ),
     _R,
     _G,
-    _seeking(_S, lambda _: 8, _shekel_minima),
+    _shekel("shir-shekel", "Shekel, scattered wells", _SEEDED, Shekel.seeded),
+    _shekel("shir-shekel-classic", "Shekel, wells on the diagonal", _CLASSIC, Shekel.diagonal),
     _seeking(_V, lambda _: 50, _lattice(VINCENT_PEAKS)),
     _seeking(_F, lambda _: 10, _fletcher_powell_minima),
     _rotated(_R, -5, 5, condition=2),

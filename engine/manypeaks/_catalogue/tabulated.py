@@ -42,6 +42,14 @@ class Shekel:
         return cls(centres[:wells], np.array([1, 2, 2, 4, 4, 6, 3, 7, 5, 5])[:wells] / 10)
 
     @classmethod
+    def diagonal(cls, dimension: int) -> "Shekel":
+        """The ten wells in one variable of Törn and Žilinskas (1989), along the box's diagonal."""
+        centres = np.array([4696, 4885, 800, 4986, 3901, 2395, 945, 8371, 6181, 5713]) / 1000
+        k = np.array([2871, 2328, 1111, 1263, 2399, 2629, 2853, 2344, 2592, 2929]) / 1000
+        c = np.array([149, 166, 175, 183, 128, 117, 115, 148, 188, 198]) / 1000
+        return cls(np.tile(centres[:, None], dimension), c, k**2)
+
+    @classmethod
     def seeded(cls, dimension: int) -> "Shekel":
         rng = generator("Shekel", dimension)
         centres = rng.uniform(0.5, 9.5, (10, dimension))

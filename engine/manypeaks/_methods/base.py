@@ -161,6 +161,10 @@ class Method(ABC, Generic[Settings]):
     def picture(self) -> Picture:
         """The present generation, in arrays that the method will not change afterwards."""
 
+    def search_points(self) -> Floats | None:
+        """One for each niche that it keeps a place for, if it works so."""
+        return None
+
     @property
     def follows_proof(self) -> bool:
         """Whether a proof may add to its candidates, and end its run."""

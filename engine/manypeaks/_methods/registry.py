@@ -12,26 +12,57 @@ class Listing(NamedTuple):
     title: str
     location: str
     """``module:Class`` below this package."""
+    main_settings: str = ""
+    """The names of the few that matter most."""
 
+    @property
+    def family(self) -> str:
+        return FAMILIES.get(self.location.partition(".")[0], "Other")
+
+
+FAMILIES = {
+    "auto": "Ours",
+    "tdme": "Territories (Wehr and Saleska)",
+    "hillvallea": "Clustering (Maree et al.)",
+    "niching_cma": "Niching CMA-ES (Shir et al.)",
+    "ma_es": "Matrix adaptation (Li)",
+    "nsjde": "Novelty search (Martinez et al.)",
+}
+_FIXED, _ADAPTIVE = "niches radius selection", "niches step selection"
+_NICHES = "niches radius step"
 
 METHODS = {
-    "auto": Listing("Automatic", "auto.method:Auto"),
-    "tdme": Listing("Territorial differential meta-evolution", "tdme.method:Tdme"),
-    "rcde": Listing("Random-control DE (one optimum)", "tdme.rcde:Rcde"),
-    "hillvallea": Listing("Hill-valley evolutionary algorithm", "hillvallea.method:HillVallEa"),
-    "cma-niching": Listing("Niching CMA-ES, fixed radius", "niching_cma.method:CmaNiching"),
-    "s-cma": Listing("Niching CMA-ES, self-adaptive radius", "niching_cma.method:SCma"),
-    "m-cma": Listing("Niching CMA-ES, Mahalanobis", "niching_cma.method:MCma"),
-    "m-s-cma": Listing("Niching CMA-ES, Mahalanobis and self-adaptive", "niching_cma.method:MSCma"),
-    "ma-esn-mo": Listing("Niching MA-ES, two objectives", "ma_es.method:MaEsnMo"),
-    "cma-nmo": Listing("Niching CMA-ES, two objectives", "ma_es.method:CmaNmo"),
-    "cma-nmm-mo": Listing("Mahalanobis niching CMA-ES, two objectives", "ma_es.method:CmaNmmMo"),
-    "ma-esn": Listing("Niching MA-ES", "ma_es.method:MaEsn"),
-    "ma-es": Listing("MA-ES (one optimum)", "ma_es.single:MaEs"),
-    "cma-es": Listing("CMA-ES (one optimum)", "ma_es.single:CmaEs"),
-    "nsjde": Listing("Novelty-search jDE", "nsjde.method:NsJde"),
-    "jde": Listing("Self-adaptive DE (one optimum)", "nsjde.single:Jde"),
-    "de": Listing("Differential evolution (one optimum)", "nsjde.single:De"),
+    "auto": Listing("Automatic", "auto.method:Auto", "patience proof"),
+    "tdme": Listing(
+        "Territorial differential meta-evolution",
+        "tdme.method:Tdme",
+        "small_species margin ghost_lifetime",
+    ),
+    "rcde": Listing("Random-control DE (one optimum)", "tdme.rcde:Rcde", "population"),
+    "hillvallea": Listing(
+        "Hill-valley evolutionary algorithm",
+        "hillvallea.method:HillVallEa",
+        "sample population searches",
+    ),
+    "cma-niching": Listing("Niching CMA-ES, fixed radius", "niching_cma.method:CmaNiching", _FIXED),
+    "s-cma": Listing("Niching CMA-ES, self-adaptive radius", "niching_cma.method:SCma", _ADAPTIVE),
+    "m-cma": Listing("Niching CMA-ES, Mahalanobis", "niching_cma.method:MCma", _FIXED),
+    "m-s-cma": Listing(
+        "Niching CMA-ES, Mahalanobis and self-adaptive", "niching_cma.method:MSCma", _ADAPTIVE
+    ),
+    "ma-esn-mo": Listing("Niching MA-ES, two objectives", "ma_es.method:MaEsnMo", _NICHES),
+    "cma-nmo": Listing("Niching CMA-ES, two objectives", "ma_es.method:CmaNmo", _NICHES),
+    "cma-nmm-mo": Listing(
+        "Mahalanobis niching CMA-ES, two objectives", "ma_es.method:CmaNmmMo", _NICHES
+    ),
+    "ma-esn": Listing("Niching MA-ES", "ma_es.method:MaEsn", _NICHES),
+    "ma-es": Listing("MA-ES (one optimum)", "ma_es.single:MaEs", "offspring step"),
+    "cma-es": Listing("CMA-ES (one optimum)", "ma_es.single:CmaEs", "offspring step"),
+    "nsjde": Listing("Novelty-search jDE", "nsjde.method:NsJde", "population novel admission"),
+    "jde": Listing("Self-adaptive DE (one optimum)", "nsjde.single:Jde", "population adaptation"),
+    "de": Listing(
+        "Differential evolution (one optimum)", "nsjde.single:De", "population scale crossover"
+    ),
 }
 DEFAULT_METHOD = "auto"
 

@@ -169,6 +169,11 @@ class Run:
             return Optima.none(len(self.problem.box.names))
         return self._answer.so_far()
 
+    def search_points(self) -> Floats:
+        """The method's own, distinct or not, if it keeps a fixed number; or else the optima."""
+        unit = self._method.search_points()
+        return self.optima().points if unit is None else self.problem.box.to_user(unit)
+
     def snapshot(self) -> Snapshot:
         events = tuple(self._events)
         self._events.clear()

@@ -1,6 +1,6 @@
 """Algorithm 2, on MA-ES or CMA-ES, and the plain niching MA-ES that it is compared with."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -10,6 +10,7 @@ from manypeaks._methods.base import Task
 from manypeaks._methods.ma_es.objectives import first_front, objective_pairs, weighted_values
 from manypeaks._methods.parts.adaptation import COMMA, MATRIX
 from manypeaks._methods.parts.niches import (
+    USUAL_STEP,
     Generation,
     NicheSettings,
     NichingStrategies,
@@ -17,6 +18,7 @@ from manypeaks._methods.parts.niches import (
 )
 from manypeaks._methods.parts.peaks import distinct
 from manypeaks._methods.picture import Marks, ObjectivePlane, Picture
+from manypeaks._methods.settings import setting
 
 _NICHES = (
     "Each niche is {}: a seed, and a cloud of offspring in its colour. The best offspring that "
@@ -30,14 +32,21 @@ _TWO_OBJECTIVES = (
 )
 
 
+@dataclass(frozen=True)
+class TwoObjectiveSettings(NicheSettings):
+    front_radius: bool = setting(False, "Keep seeds from the fronts a niche radius apart too.")
+
+
 class MaEsn(NichingStrategies[NicheSettings]):
-    settings_type = NicheSettings
+    settings_type: ClassVar[type[NicheSettings]] = NicheSettings
     explanation = _NICHES.format("a matrix adaptation evolution strategy")
     update_rule: ClassVar[int] = MATRIX
 
     def __init__(self, task: Task, settings: NicheSettings) -> None:
         radius = settings.radius or filling_radius(task.dimension, settings.niches)
-        super().__init__(task, settings, self.update_rule, settings.niches, radius)
+        super().__init__(
+            task, settings, self.update_rule, settings.niches, radius, settings.step or USUAL_STEP
+        )
 
     def _seeds(self, generation: Generation) -> Ints:
         return self.peaks(generation, self.ranked(generation, with_parents=False))[0]
@@ -49,11 +58,25 @@ class MaEsn(NichingStrategies[NicheSettings]):
         self.renew(len(seeds), self.slots)
 
 
+class Crowd(MaEsn):
+    """Li's baseline: the best offspring of all the parents survive, wherever they lie."""
+
+    def _seeds(self, generation: Generation) -> Ints:
+        return self.ranked(generation, with_parents=False)[: self.slots]
+
+
+class CmaCrowd(Crowd):
+    update_rule = COMMA
+
+
 class MaEsnMo(MaEsn):
     explanation = MaEsn.explanation + _TWO_OBJECTIVES
 
-    def __init__(self, task: Task, settings: NicheSettings) -> None:
+    settings_type = TwoObjectiveSettings
+
+    def __init__(self, task: Task, settings: TwoObjectiveSettings) -> None:
         super().__init__(task, settings)
+        self._front_radius = settings.front_radius
         self._best = np.inf
         self._chosen: Ints = np.empty(0, np.int64)
         self._weighted: Floats = np.empty(0)
@@ -87,7 +110,8 @@ class MaEsnMo(MaEsn):
         seeds = rest[:0]
         while len(rest) and len(seeds) < self.slots:
             front, rest = first_front(generation.points, self._weighted, rest)
-            seeds = self.peaks(generation, np.append(seeds, front))[0]
+            seeds = np.append(seeds, front)
+            seeds = self.peaks(generation, seeds)[0] if self._front_radius else seeds[: self.slots]
         return seeds
 
     def _optima_among(self, generation: Generation, rows: Ints) -> int:

@@ -2,7 +2,8 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Steps
 from manypeaks._local import clipped
 from manypeaks._methods.base import Candidates, Method, Task
+from manypeaks._methods.ma_es.method import CmaCrowd, Crowd
 from manypeaks._methods.parts.adaptation import expected_length
+from manypeaks._methods.parts.niches import NicheSettings
 from manypeaks._methods.picture import Ellipsoids, GroupState, Picture, Points
 from manypeaks._methods.settings import setting
 
@@ -27,10 +30,17 @@ class SingleSettings:
         None, "λ: the points in a generation. By default it is 4 + 3 ln n.", low=4, high=10_000
     )
     step: float = setting(0.25, "σ at the start, as a fraction of the range.", low=1e-6, high=1)
+    parents: int = setting(
+        1,
+        "With more, each has a strategy and 10 offspring of its own, as in Li's experiments.",
+        low=1,
+        high=2000,
+    )
 
 
 class _OnePopulation(Method[SingleSettings]):
     settings_type = SingleSettings
+    crowd_type: ClassVar[type[Crowd]]
 
     def __init__(self, task: Task, settings: SingleSettings) -> None:
         super().__init__(task, settings)
@@ -44,12 +54,27 @@ class _OnePopulation(Method[SingleSettings]):
         self._step_path = np.zeros(n)
         self._points, self._values = np.empty((0, n)), np.empty(0)
         self._best = Candidates(np.empty((0, n)), np.empty(0))
+        self._crowd: Crowd | None = None
+        if settings.parents > 1:
+            each = NicheSettings(
+                settings.parents, None, settings.offspring or 10, settings.step, "clip"
+            )
+            self._crowd = self.crowd_type(task, each)
 
     @abstractmethod
     def _reshape(self, normals: Floats) -> None:
         """Adapt the factor, from the normal numbers of the selected offspring."""
 
     def search(self) -> Steps[str]:
+        if self._crowd is None:
+            return (yield from self._evolve())
+        steps = self._crowd.search()
+        points = next(steps)
+        while True:
+            points = steps.send((yield points))
+            self.generation = self._crowd.generation
+
+    def _evolve(self) -> Steps[str]:
         n, mass = self.task.dimension, self._mass
         rate = (mass + 2) / (mass + n + 5)  # Equation 3
         damping = 1 + rate + 2 * max(0.0, math.sqrt((mass - 1) / (n + 1)) - 1)
@@ -83,9 +108,11 @@ class _OnePopulation(Method[SingleSettings]):
         return self._step * float(np.abs(self._factor).max())
 
     def candidates(self) -> Candidates:
-        return self._best
+        return self._crowd.candidates() if self._crowd else self._best
 
     def picture(self) -> Picture:
+        if self._crowd is not None:
+            return replace(self._crowd.picture(), ellipsoids=None)  # There are no niches to draw.
         one = np.ones(1, np.int64)
         best = float(self._values.min())
         return Picture(
@@ -98,6 +125,7 @@ class _OnePopulation(Method[SingleSettings]):
 
 class MaEs(_OnePopulation):
     explanation = _PICTURE.format("matrix adaptation")
+    crowd_type = Crowd
 
     def _reshape(self, normals: Floats) -> None:
         """Equation 5."""
@@ -109,6 +137,7 @@ class MaEs(_OnePopulation):
 
 class CmaEs(_OnePopulation):
     explanation = _PICTURE.format("covariance matrix adaptation")
+    crowd_type = CmaCrowd
 
     def __init__(self, task: Task, settings: SingleSettings) -> None:
         super().__init__(task, settings)

@@ -9,8 +9,18 @@ import numpy as np
 from manypeaks._arrays import Ints
 from manypeaks._methods.base import Task
 from manypeaks._methods.niching_cma.radius import adapted_radii, fittest_of_niches
-from manypeaks._methods.parts.adaptation import COMMA, MEAN, PLUS, RADIUS, STEP, STEP_CHANGE, VALUE
+from manypeaks._methods.parts.adaptation import (
+    COMMA,
+    MEAN,
+    PLUS,
+    PLUS_ANY,
+    RADIUS,
+    STEP,
+    STEP_CHANGE,
+    VALUE,
+)
 from manypeaks._methods.parts.niches import (
+    USUAL_STEP,
     Generation,
     NicheSettings,
     NichingStrategies,
@@ -18,6 +28,10 @@ from manypeaks._methods.parts.niches import (
 )
 from manypeaks._methods.picture import Marks, Picture
 from manypeaks._methods.settings import setting
+
+_LEAST_SIZE = 0.6
+"""Of half the diagonal over n q. An ellipse shrinks with C as well as with ρ; with no floor, copies
+of the best optimum would take all q places."""
 
 _PICTURE = (
     "Each niche is an evolution strategy: a leader, and a cloud of offspring in its colour. Every "
@@ -33,6 +47,11 @@ class ShirSettings(NicheSettings):
         "With plus a leader stays until it is beaten; with comma it is always replaced.",
         choices=("comma", "plus"),
     )
+    success: str = setting(
+        "share",
+        "With plus: whether the step follows the share of offspring that succeed, or that any does.",
+        choices=("share", "any"),
+    )
     restart_points: int = setting(5, "p: extra searches that start afresh.", low=0, high=1000)
     epoch: int = setting(20, "κ: generations between their fresh starts.", low=1, high=10**6)
 
@@ -44,6 +63,13 @@ class AdaptiveSettings(ShirSettings):
         "ρ at the start, as a fraction of the range. By default it is √n times the step.",
         low=1e-9,
         high=100,
+    )
+    step: float | None = setting(
+        None,
+        "σ at the start, as a fraction of the range. By default a quarter, or less if q niches "
+        "would not fit.",
+        low=1e-6,
+        high=1,
     )
     own_counts: bool = setting(
         False,
@@ -60,12 +86,14 @@ class CmaNiching(NichingStrategies[ShirSettings]):
     def __init__(self, task: Task, settings: ShirSettings) -> None:
         self._plus = settings.selection == "plus"
         slots = settings.niches + settings.restart_points
-        radius = settings.radius or self._usual_radius(task.dimension, settings)
-        super().__init__(task, settings, PLUS if self._plus else COMMA, slots, radius)
+        rule = COMMA if not self._plus else PLUS if settings.success == "share" else PLUS_ANY
+        radius, step = self._usual_sizes(task.dimension, settings)
+        super().__init__(task, settings, rule, slots, settings.radius or radius, step)
 
     @staticmethod
-    def _usual_radius(dimension: int, settings: ShirSettings) -> float:
-        return filling_radius(dimension, settings.niches)
+    def _usual_sizes(dimension: int, settings: ShirSettings) -> tuple[float, float]:
+        """The first radius and step."""
+        return filling_radius(dimension, settings.niches), settings.step or USUAL_STEP
 
     def _leaders(self, generation: Generation, order: Ints) -> Ints:
         return self.peaks(generation, order)[0]
@@ -112,8 +140,11 @@ class SCma(CmaNiching):
         self._unit = float(np.exp(np.log(task.spans).mean()))
 
     @staticmethod
-    def _usual_radius(dimension: int, settings: ShirSettings) -> float:
-        return math.sqrt(dimension) * settings.step
+    def _usual_sizes(dimension: int, settings: ShirSettings) -> tuple[float, float]:
+        """Where q niches do not fit, fresh starts displace the leaders before any can adapt."""
+        fitting = filling_radius(dimension, settings.niches) / math.sqrt(dimension)
+        step = settings.step or min(USUAL_STEP, fitting)
+        return math.sqrt(dimension) * step, step
 
     def _leaders(self, generation: Generation, order: Ints) -> Ints:
         numbers = self.numbers
@@ -124,6 +155,10 @@ class SCma(CmaNiching):
             self.task.dimension,
             plus=self._plus,
         )
+        if self.mahalanobis:
+            widths, most = self.widths(), self.first_radius
+            least = _LEAST_SIZE / (2 * math.sqrt(self.task.dimension) * self.settings.niches)
+            numbers[:, RADIUS] = radii = np.clip(radii * widths, min(least, most), most) / widths
         if not self._own_counts:
             # Equation 15 gives all of a niche one count, so Equation 26 picks its peak.
             return self.peaks(generation, order)[0]

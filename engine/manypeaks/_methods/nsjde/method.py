@@ -44,7 +44,10 @@ class NsJdeSettings:
         0.5, "Chance that a member mates within its own neighbourhood (ρ).", low=0, high=1
     )
     admission: float = setting(
-        0.001, "A maximum is within this fraction of the values seen from the best.", low=0, high=1
+        0.0,
+        "A maximum ties with the best, or is within this fraction of the values seen.",
+        low=0,
+        high=1,
     )
     separation: float = setting(
         0.01, "Least distance between two maxima, as a fraction of the range.", low=0, high=1
@@ -136,7 +139,8 @@ class NsJde(Method[NsJdeSettings]):
         shortfalls = self._shortfalls()
         # In a bowl, the distance from the bottom goes as the root of the shortfall.
         elbow_room = settings.separation + 2 * np.sqrt(shortfalls)
-        eligible = shortfalls <= settings.admission
+        is_tie = self._values <= self._lowest + self.task.tolerance
+        eligible = is_tie | (shortfalls <= settings.admission)
         partition(distances, order, eligible, elbow_room, self._homes, self._radii)
         self._maxima = order[self._homes[order] == order]
         return distances

@@ -87,8 +87,6 @@ def choose_donors(
             for past in range(size + REMEMBERED * i, size + REMEMBERED * (i + 1)):
                 rosters[home, choices] = past
                 choices += 1
-                if squared_distance(points, i, points, past) < gap**2:
-                    base, gap = past, squared_distance(points, i, points, past) ** 0.5
         local = home != FREE and random.random() < locality
         plus = minus = i
         while plus == minus:

@@ -11,8 +11,8 @@ import numpy as np
 from manypeaks._arrays import Floats, Ints
 from manypeaks._compiled import compiled
 
-COMMA, PLUS, MATRIX = range(3)
-"""(1, λ)-CMA-ES, (1 + λ)-CMA-ES and (1, λ)-MA-ES."""
+COMMA, PLUS, PLUS_ANY, MATRIX = range(4)
+"""(1, λ)-CMA-ES; (1 + λ)-CMA-ES, also with any success counted as a full one; and (1, λ)-MA-ES."""
 VALUE, STEP, STEP_CHANGE, SUCCESS, RADIUS, AGE = range(6)
 """The columns of a strategy's numbers."""
 MEAN, PATH, STEP_PATH = range(3)
@@ -48,10 +48,14 @@ def _square(vector: Floats) -> float:
 
 @compiled
 def sample(
-    numbers: Floats, vectors: Floats, factors: Floats, normals: Floats, mirror: bool
-) -> None:
-    """Equation 1, in place of the (parents, offspring, n) normal numbers, kept in the cube."""
+    rule: int, numbers: Floats, vectors: Floats, factors: Floats, normals: Floats, mirror: bool
+) -> Floats:
+    """Equation 1, in place of the (parents, offspring, n) normal numbers, kept in the cube.
+
+    Returns each offspring's move over the step size: as drawn, or for Equation 10, as made.
+    """
     parents, offspring, n = normals.shape
+    moves = np.empty((parents * offspring, n))
     move = np.empty(n)
     for parent in range(parents):
         for child in range(offspring):
@@ -59,10 +63,15 @@ def sample(
                 total = 0.0
                 for column in range(n):
                     total += factors[parent, 0, row, column] * normals[parent, child, column]
+                moves[parent * offspring + child, row] = total
                 move[row] = vectors[parent, MEAN, row] + numbers[parent, STEP] * total
             for row in range(n):
                 place = abs(move[row] - 2 * np.rint(move[row] / 2)) if mirror else move[row]
                 normals[parent, child, row] = min(max(place, 0.0), 1.0)
+                if rule in (PLUS, PLUS_ANY):
+                    made = normals[parent, child, row] - vectors[parent, MEAN, row]
+                    moves[parent * offspring + child, row] = made / numbers[parent, STEP]
+    return moves
 
 
 @compiled
@@ -170,29 +179,30 @@ def learn(
     factors: Floats,
     parents: Ints,
     teachers: Ints,
-    points: Floats,
+    moves: Floats,
     values: Floats,
     offspring: int,
 ) -> None:
     """Update each copied strategy from one of its parent's offspring, `teachers[slot]`."""
-    n = points.shape[1]
+    n = moves.shape[1]
     move, work = np.empty(n), np.empty((2, n))
     target = TARGET_SUCCESS
     for slot in range(len(parents)):
         own, child = numbers[slot], teachers[slot]
         step = own[STEP]
         for index in range(n):
-            move[index] = (points[child, index] - vectors[slot, MEAN, index]) / step
+            move[index] = moves[child, index]
         _multiply(factors[slot, 1], move, work[0])
         # The walls and rounding can make a move far longer than any that was drawn.
         excess = math.sqrt(_square(work[0])) / (math.sqrt(n) + 4)
         for index in range(n if excess > 1 else 0):
             move[index] /= excess
-        if rule == PLUS:
+        if rule in (PLUS, PLUS_ANY):
             wins = 0
             for sibling in range(parents[slot] * offspring, (parents[slot] + 1) * offspring):
                 wins += values[sibling] < own[VALUE]
-            share = wins / offspring if own[AGE] else target  # A new point has no value to beat.
+            share = min(wins, 1.0) if rule == PLUS_ANY else wins / offspring
+            share = share if own[AGE] else target  # A new point has no value to beat.
             own[SUCCESS] += (share - own[SUCCESS]) / 12  # Equation 8
             change = (own[SUCCESS] - target) / (1 - target) / (1 + n / 2)  # Equation 9
             if values[child] < own[VALUE]:

@@ -18,6 +18,8 @@ from manypeaks._methods.parts.peaks import classify, distinct
 from manypeaks._methods.picture import Ellipsoids, GroupState, Picture, Points
 from manypeaks._methods.settings import setting
 
+USUAL_STEP = 0.25
+
 _SAME_OPTIMUM = 1e-3
 _CONVERGED = 1e-7
 _REPORT_EVERY = 10
@@ -34,7 +36,9 @@ class NicheSettings:
         high=100,
     )
     offspring: int = setting(10, "λ: the points drawn for each niche.", low=2, high=1000)
-    step: float = setting(0.25, "σ at the start, as a fraction of the range.", low=1e-6, high=1)
+    step: float | None = setting(
+        USUAL_STEP, "σ at the start, as a fraction of the range.", low=1e-6, high=1
+    )
     walls: str = setting(
         "mirror", "How an offspring outside the box is brought back.", choices=("mirror", "clip")
     )
@@ -59,7 +63,7 @@ class NichingStrategies(Method[Settings]):
     mahalanobis: ClassVar[bool] = False
 
     def __init__(
-        self, task: Task, settings: Settings, rule: int, slots: int, radius: float
+        self, task: Task, settings: Settings, rule: int, slots: int, radius: float, step: float
     ) -> None:
         super().__init__(task, settings)
         n, offspring = task.dimension, settings.offspring
@@ -74,9 +78,10 @@ class NichingStrategies(Method[Settings]):
         self.latest: Generation | None = None
         self._identity = np.eye(n)
         self._fresh = np.zeros(AGE + 1)
-        self._fresh[[VALUE, STEP, RADIUS]] = np.inf, settings.step, radius
+        self._fresh[[VALUE, STEP, RADIUS]] = np.inf, step, radius
         self._fresh[SUCCESS] = adaptation.TARGET_SUCCESS
         self._last_group = 0
+        self._moves: Floats = np.empty((0, n))
         self._converged: set[int] = set()
         self.renew(0, slots)
 
@@ -89,7 +94,9 @@ class NichingStrategies(Method[Settings]):
         mirror = self.settings.walls == "mirror"
         while True:
             drawn = self.task.rng.standard_normal(shape)
-            adaptation.sample(self.numbers, self.vectors, self.factors, drawn, mirror)
+            self._moves = adaptation.sample(
+                self.rule, self.numbers, self.vectors, self.factors, drawn, mirror
+            )
             points = drawn.reshape(self.children, -1)
             values = yield points
             self.latest = Generation(
@@ -141,7 +148,7 @@ class NichingStrategies(Method[Settings]):
             self.factors,
             parents,
             teachers,
-            generation.points,
+            self._moves,
             generation.values,
             self.settings.offspring,
         )
@@ -157,6 +164,9 @@ class NichingStrategies(Method[Settings]):
             self.vectors[start:end, MEAN] = self.task.rng.random((end - start, self.task.dimension))
             self.factors[start:end] = self._identity
             self.groups[start:end] = self._new_groups(end - start)
+
+    def search_points(self) -> Floats:
+        return self.vectors[: self.settings.niches, MEAN].copy()
 
     def niche_slots(self) -> Ints:
         return np.flatnonzero(self.numbers[: self.settings.niches, VALUE] < UNUSABLE)
@@ -198,9 +208,13 @@ class NichingStrategies(Method[Settings]):
         self._last_group += count
         return np.arange(self._last_group - count + 1, self._last_group + 1)
 
+    def widths(self) -> Floats:
+        """The root mean square of the semi-axes of each covariance matrix."""
+        factors = self.factors[:, 0].reshape(self.slots, -1)
+        return np.asarray(np.sqrt(np.vecdot(factors, factors) / self.task.dimension))
+
     def _spreads(self) -> Floats:
-        sizes = np.linalg.norm(self.factors[:, 0], axis=(1, 2)) / math.sqrt(self.task.dimension)
-        return np.asarray(self.numbers[:, STEP] * sizes)
+        return self.numbers[:, STEP] * self.widths()
 
     def _report_convergence(self) -> None:
         is_done = (self._spreads() < _CONVERGED) & (self.numbers[:, AGE] > 0)
