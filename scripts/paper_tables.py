@@ -18,7 +18,8 @@ SHIR = " ".join(
 )
 SHIR_MEASURES = "global_minimum_rate mpr_saturation mpr_acceleration distinct_optima"
 LI = "ma-es cma-es ma-esn cma-niching m-cma ma-esn-mo cma-nmo cma-nmm-mo"
-TABLE_8 = "cec1-10 cf[123]-[23]d cf[12]-5d cf1-10d cf[12]-expanded-[23]d *griewank* *rosenbrock* *schwefel*"
+TABLE_8 = "cec1-10 cf[123]-[23]d cf[12]-5d cf1-10d cf[12]-expanded-[23]d"
+TABLE_8 += " *griewank* *rosenbrock* *schwefel*"
 
 
 class Table(NamedTuple):

@@ -7,6 +7,7 @@ import hashlib
 import os
 import runpy
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -81,8 +82,12 @@ def main() -> int:
     command = [str(PYTHON), "-P", "-m", "manypeaks_app", *sys.argv[1:]]
     if os.name != "nt":
         os.execv(PYTHON, command)  # Ctrl+C and the exit status are then the program's own.
+    signal.signal(signal.SIGINT, lambda *_: None)  # The program gets Ctrl+C too, and ends in order.
     return subprocess.call(command)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    try:
+        sys.exit(main())
+    except KeyboardInterrupt:
+        sys.exit(130)

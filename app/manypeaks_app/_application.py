@@ -21,6 +21,7 @@ def create_application() -> QApplication:
     sys.setswitchinterval(_SWITCH_INTERVAL)
     application = QApplication(["manypeaks"])
     application.setApplicationName("Manypeaks")
+    application.setDesktopFileName("manypeaks")  # Wayland finds the icon by it.
     return application
 
 

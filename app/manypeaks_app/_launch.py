@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+from manypeaks import InputError
 from manypeaks._cli import COMMANDS
 from manypeaks._cli import main as run_command
 
@@ -12,9 +13,29 @@ _WITHOUT_A_WINDOW = """Without a window, use manypeaks run. For example:
 
 def main() -> int:
     arguments = sys.argv[1:]
+    if arguments[:1] == ["menu"]:
+        return _change_menu(arguments[1:])
     if len(arguments) > 1 or (arguments and not _is_saved_run(arguments[0])):
         return run_command(arguments)
     return _open_window(Path(arguments[0]) if arguments else None)
+
+
+def open_window() -> int:
+    """The launcher that opens no console."""
+    return _open_window(Path(sys.argv[1]) if len(sys.argv) > 1 else None)
+
+
+def _change_menu(options: list[str]) -> int:
+    from manypeaks_app._menu_entry import add_menu_entry, remove_menu_entry
+
+    try:
+        if options not in ([], ["--remove"]):
+            raise InputError("manypeaks menu takes only --remove.")
+        print(f"Removed {remove_menu_entry()}" if options else f"Wrote {add_menu_entry()}")
+    except InputError as error:
+        print(f"manypeaks: {error}", file=sys.stderr)
+        return 2
+    return 0
 
 
 def _is_saved_run(word: str) -> bool:

@@ -61,8 +61,8 @@ class User:
             self.type(row.high, high)
 
     def choose_method(self, name, budget=""):
-        if not self.sidebar.method_fold.is_open():
-            self.click(self.sidebar.method_fold.button)
+        if not self.sidebar.method.fold.is_open():
+            self.click(self.sidebar.method.fold.button)
         self.sidebar.method.method.choose(name)
         self.type(self.sidebar.method.budget, budget)
         self.type(self.sidebar.method.seed, "1")

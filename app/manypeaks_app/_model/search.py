@@ -18,7 +18,9 @@ from manypeaks_app._model.pacing import Pace, Speed
 
 _LONG_RUN = 30.0
 """Seconds of work that nobody should lose without being asked."""
-_FRAME_SECONDS = 1 / 30
+_CHECK_SECONDS = 0.12
+"""For which a cheap function's candidates are still checked after Stop."""
+_FRAME_SECONDS = 1 / 70
 _WORK_PER_SNAPSHOT = 8
 
 
@@ -40,7 +42,7 @@ class Search:
         self.was_extended = False
         self.latest: Snapshot | None = saved.last if saved else None
         self.trouble: Trouble | None = None
-        self.stopping = False
+        self.stopping = self._is_closing = False
         is_recovered = saved is not None and saved.path == scratch
         self.path = None if saved is None or is_recovered else saved.path
         self.unsaved_seconds = _LONG_RUN if is_recovered else 0.0
@@ -118,10 +120,17 @@ class Search:
         if self.active:
             self.stopping = True
             self._pace.end()
-            if (job := self._opening or self._job) is not None:
+            job = self._opening or self._job
+            if job is not None and (
+                self.problem.costly
+                or self.recipe.scheduler
+                or job is not self._job
+                or job.replaying
+            ):
                 job.interrupt()
 
     def close(self) -> None:
+        self._is_closing = True
         self.stop()
         if self._thread is not None:
             self._thread.join()
@@ -139,6 +148,8 @@ class Search:
         if self._job is not None:
             with self._reporting():
                 self.was_cut_short = not self._job.run.finished
+                if not (self.problem.costly or self.trouble or self._is_closing):
+                    self._job.wind_up(_CHECK_SECONDS)
                 self._job.stop()
                 self.latest = self._job.snapshot()
 

@@ -2,7 +2,7 @@
 
 import itertools
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from manypeaks._runs import Snapshot
 from manypeaks_app._model.pacing import DEFAULT_SPEED, SPEEDS
@@ -10,7 +10,7 @@ from manypeaks_app._model.search import Search
 
 MOST_RUNS = 8
 _MOST_BYTES = 400_000_000
-_FRAME_MILLISECONDS = 30
+_FRAME_MILLISECONDS = 16
 
 
 class Workspace(QObject):
@@ -36,7 +36,9 @@ class Workspace(QObject):
         self._speed = SPEEDS[DEFAULT_SPEED]
         self._drawn: Snapshot | None = None
         self._numbers = itertools.count(1)
-        self._timer = QTimer(self, interval=_FRAME_MILLISECONDS)
+        self._timer = QTimer(
+            self, interval=_FRAME_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer
+        )
         self._timer.timeout.connect(self._look)
 
     def in_view(self) -> list[Search]:
@@ -66,6 +68,19 @@ class Workspace(QObject):
         search.number = next(self._numbers)
         self.runs.append(search)
         self.show(search)
+
+    def take_over(self, search: Search, instead_of: Search | None) -> None:
+        """Add a run that is under way or has ended. It takes the other's place and number."""
+        if instead_of is not None and instead_of in self.runs:
+            instead_of.close()
+            self.runs[self.runs.index(instead_of)], search.number = search, instead_of.number
+            self.show(search)
+        else:
+            self.add(search)
+        self.running = search
+        self._timer.start()
+        self._look()
+        self.state_changed.emit()
 
     def remove(self, search: Search) -> None:
         search.close()

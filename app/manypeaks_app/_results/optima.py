@@ -30,6 +30,8 @@ _VARIABLES_IN_SIGHT = 3
 class OptimaTable(QWidget):
     selection_changed = Signal()
     activated = Signal()
+    overflowed = Signal(int)
+    """A final table is so many pixels wider than its room."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -84,6 +86,14 @@ class OptimaTable(QWidget):
         if len(optima):
             self._offer_kinds(_STATIONARY_KINDS if optima.kinds[0] in _STATIONARY_KINDS else _KINDS)
         self._refill(optima, kept, fit=final or not is_same_run)
+        if final and self._excess() > 0:
+            self.overflowed.emit(self._excess())
+
+    def _excess(self) -> int:
+        view, bar = self.view, self.view.verticalScrollBar()
+        is_long = view.verticalHeader().length() > view.viewport().height()
+        room = view.width() - 2 * view.frameWidth() - is_long * bar.sizeHint().width()
+        return view.horizontalHeader().length() - room
 
     def _offer_kinds(self, kinds: dict[str, str]) -> None:
         if self.kind.count() != len(kinds):

@@ -1,5 +1,7 @@
 """The right side of the window: optima, events and kept runs."""
 
+import sys
+
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QLayout, QTabWidget
 
@@ -15,6 +17,7 @@ from manypeaks_app._widgets.text import counted
 
 _WHILE_RUNNING = 200
 """Milliseconds between updates: nobody reads a table faster."""
+_RUN_KEY = "⌘R" if sys.platform == "darwin" else "F5"
 _NOTHING = Optima.none(0)
 
 
@@ -62,7 +65,7 @@ class ResultsPanel(QTabWidget):
 
     def _message(self, shown: Search | None, snapshot: Snapshot | None) -> str:
         if shown is None:
-            return "Press Run, or F5, to search."
+            return f"Press Run, or {_RUN_KEY}, to search."
         if snapshot is not None and self._workspace.moment is not None:
             return f"As they stood after {counted(snapshot.evaluations, 'evaluation')}."
         sentences = [shown.trouble.message.partition("\n")[0]] if shown.trouble else []

@@ -13,7 +13,10 @@ Role = Qt.ItemDataRole
 
 _TOP = QModelIndex()
 _AFTER_VARIABLES = ("Value", "Kind", "Found", "Note")
-_HEADING_HELP = {"#": "The rank, best first", "Found": "How many separate searches ended here"}
+_HEADING_HELP = {
+    "#": "Best first; equally good ones by position",
+    "Found": "How many separate searches ended here",
+}
 
 
 def _text(cell: object) -> str:
@@ -32,6 +35,7 @@ class OptimaModel(QAbstractTableModel):
         self.rows: Ints = np.empty(0, np.int64)
         """The optimum in each line of the table."""
         self.integers: list[int] = []
+        self._lines = self.rows
         self._kind = ""
         self._limits = (-np.inf, np.inf)
         self._column, self._descending = 0, False
@@ -42,7 +46,9 @@ class OptimaModel(QAbstractTableModel):
         kept = ~((optima.values < self._limits[0]) | (optima.values > self._limits[1]))
         if self._kind:
             kept &= np.array([kind == self._kind for kind in optima.kinds], np.bool_)
-        rows = np.flatnonzero(kept)
+        order = optima.in_order_of_position()
+        self._lines = order.argsort() + 1
+        rows = order[kept[order]]
         if 0 < self._column < self.columnCount():
             rows = rows[np.argsort(np.asarray(self._cells(self._column))[rows], kind="stable")]
         self.rows = rows[::-1] if self._descending else rows
@@ -91,7 +97,7 @@ class OptimaModel(QAbstractTableModel):
     def _cells(self, column: int) -> Any:
         optima = self.optima
         if column == 0 or not len(optima):  # A run that is starting has no columns yet.
-            return range(1, len(optima) + 1)
+            return self._lines
         if column <= len(self.names):
             return optima.points[:, column - 1]
         return (optima.values, optima.kinds, optima.hits, optima.notes)[

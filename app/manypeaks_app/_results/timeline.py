@@ -10,7 +10,7 @@ from manypeaks_app._model.workspace import Workspace
 from manypeaks_app._theme import current_theme
 from manypeaks_app._widgets.icons import glyph
 from manypeaks_app._widgets.layouts import GAP, row
-from manypeaks_app._widgets.text import MUTED, plain_label
+from manypeaks_app._widgets.text import MUTED, key_names, plain_label
 
 
 class _Track(QSlider):
@@ -68,7 +68,7 @@ class Timeline(QWidget):
         ):
             action = self.moves[name] = QAction(glyph(name), text, self)
             action.setShortcut(keys)
-            action.setToolTip(f"{text} ({keys})")
+            action.setToolTip(f"{text} ({key_names(keys)})")
             action.triggered.connect(move)
             buttons.append(QToolButton(autoRaise=True))
             buttons[-1].setDefaultAction(action)

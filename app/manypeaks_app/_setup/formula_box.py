@@ -32,15 +32,30 @@ class FormulaBox(QWidget):
         self.editor.textChanged.connect(self.changed)
         self.editor.document().documentLayout().documentSizeChanged.connect(self._fit)
         self.note = Note()
-        self.setLayout(column(self.editor, self.note))
+        self._parts = column(self.editor, self.note)
+        self.setLayout(self._parts)
         self.setFocusProxy(self.editor)
         self._fit(QSizeF(0, lines))
+
+    def add_under_editor(self, widget: QWidget) -> None:
+        """Above the note, whose changing length would move it."""
+        self._parts.insertWidget(1, widget)
 
     def text(self) -> str:
         return self.editor.toPlainText()
 
     def set_text(self, text: str) -> None:
         self.editor.setPlainText(text)
+
+    def replace(self, start: int, end: int, text: str) -> None:
+        """As an edit that can be undone."""
+        self._selecting(start, end).insertText(text)
+
+    def _selecting(self, start: int, end: int) -> QTextCursor:
+        cursor, text = self.editor.textCursor(), self.text()
+        cursor.setPosition(_utf16_length(text[:start]))
+        cursor.setPosition(_utf16_length(text[:end]), QTextCursor.MoveMode.KeepAnchor)
+        return cursor
 
     @contextmanager
     def checking(self) -> Iterator[list[str]]:
@@ -67,9 +82,7 @@ class FormulaBox(QWidget):
         # Something missing at the end is marked on the last character.
         start = max(0, min(error.start, len(text.rstrip()) - 1))
         end = min(max(error.end, start + 1), len(text))
-        cursor = self.editor.textCursor()
-        cursor.setPosition(_utf16_length(text[:start]))
-        cursor.setPosition(_utf16_length(text[:end]), QTextCursor.MoveMode.KeepAnchor)
+        cursor = self._selecting(start, end)
         colour = self.palette().color(WARNING)
         style = QTextCharFormat()
         style.setUnderlineStyle(QTextCharFormat.UnderlineStyle.WaveUnderline)

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Signal
@@ -9,13 +10,20 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from manypeaks._jobs import Recipe
-from manypeaks._methods import METHODS, Method, describe_settings, load_method
+from manypeaks._methods import (
+    DEFAULT_METHOD,
+    METHODS,
+    Method,
+    describe_settings,
+    load_method,
+    method_families,
+)
 from manypeaks._runs import checked_budget, read_settings
 from manypeaks_app._model.background import BackgroundTasks
 from manypeaks_app._setup.settings_form import SettingsForm
 from manypeaks_app._widgets.fields import Choice, NumberField, blaming
-from manypeaks_app._widgets.layouts import Fold, column, form, holding
-from manypeaks_app._widgets.text import Note, tooltip
+from manypeaks_app._widgets.layouts import Fold, column, form, holding, row
+from manypeaks_app._widgets.text import Note, heading, tooltip
 
 
 class MethodPanel(QWidget):
@@ -25,10 +33,13 @@ class MethodPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.method = Choice(
-            "Method", ((name, f"{name}: {each.title}") for name, each in METHODS.items())
-        )
-        self.method.setMaxVisibleItems(len(METHODS))
+        self.method = Choice("Method")
+        for family, names in method_families().items():
+            self.method.add_heading(family)
+            for name in names:
+                self.method.addItem(f"{name}: {METHODS[name].title}", name)
+        self.method.setMaxVisibleItems(self.method.count())
+        self.method.choose(DEFAULT_METHOD)
         self.budget = NumberField("The budget", "automatic")
         self.budget.setToolTip(tooltip("The most evaluations of the function."))
         self.seed = NumberField("The seed", "new each run")
@@ -39,10 +50,14 @@ class MethodPanel(QWidget):
         self._options: dict[str, Mapping[str, object]] = {}
         self._clean_up = True
         self._background = BackgroundTasks(self)
-        self._form_place = column()
-        self.settings_fold = Fold("Settings of this method", holding(self._form_place))
-        numbers = form(("Budget", self.budget), ("Seed", self.seed))
-        self.setLayout(column(self.method, numbers, self.settings_fold, self.explanation))
+        self._form_place = column(form(("Budget", self.budget), ("Seed", self.seed)))
+        self.fold = Fold("Budget, seed and more settings", holding(self._form_place))
+        self.setLayout(column(self.fold, self.explanation))
+        choice = row(heading("Method"), self.method)
+        choice.setStretch(1, 1)
+        self._main_place = column(choice)
+        self.chooser = holding(self._main_place)
+        """With the main settings. It stays in sight, however far the rest scrolls."""
         self.method.currentIndexChanged.connect(self._method_chosen)
         self.budget.textEdited.connect(self.changed)
         self.seed.textEdited.connect(self.changed)
@@ -90,8 +105,9 @@ class MethodPanel(QWidget):
 
     def _load(self) -> None:
         if self.form is not None:
-            self.form.hide()
-            self.form.deleteLater()
+            for part in (self.form, self.form.main):
+                part.hide()
+                part.deleteLater()
         self.form = self._kind = None
         self._background.forget()
         if self.isVisible():
@@ -102,10 +118,14 @@ class MethodPanel(QWidget):
     def _show_method(self, kind: type[Method[Any]]) -> None:
         settings = describe_settings(kind.settings_type)
         self._kind = kind
-        self.form = SettingsForm(settings, self._options.get(self.method.key(), {}))
+        name = self.method.key()
+        main = METHODS[name].main_settings.split()
+        self.form = SettingsForm(settings, self._options.get(name, {}), main)
         self.form.changed.connect(self.changed)
         self._form_place.addWidget(self.form)
-        self.settings_fold.setVisible(bool(settings))
+        self._main_place.addWidget(self.form.main)
+        for before, after in pairwise([self.method, *(self.form.editors[each] for each in main)]):
+            QWidget.setTabOrder(before, after)
         self.explanation.say(" ".join(kind.explanation.split()))
         self.changed.emit()
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QEvent, QObject, Signal
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPushButton, QWidget
 
 from manypeaks._methods import Setting, Value
 from manypeaks._runs import read_setting
 from manypeaks_app._widgets.fields import Choice, blaming, number_text
 from manypeaks_app._widgets.layouts import STRETCH, column, form, row
-from manypeaks_app._widgets.text import Note, tooltip
+from manypeaks_app._widgets.text import MUTED, Note, plain_label, tooltip
 
 Editor = QCheckBox | Choice | QLineEdit
 _AUTOMATIC = "auto"
@@ -20,18 +20,32 @@ class SettingsForm(QWidget):
 
     changed = Signal()
 
-    def __init__(self, settings: Sequence[Setting], options: Mapping[str, object]) -> None:
+    def __init__(
+        self, settings: Sequence[Setting], options: Mapping[str, object], main: Sequence[str] = ()
+    ) -> None:
+        """The `main` settings go in a widget of that name, for the caller to place."""
         super().__init__()
         self._settings = settings
         self.editors: dict[str, Editor] = {}
         self._help: dict[QObject, Note] = {}
         self._fields = form()
+        self.main = QWidget()
+        grid = QGridLayout(self.main)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(1)
         for setting in settings:
             editor = self.editors[setting.name] = self._editor(setting)
             name = setting.name.replace("_", " ").capitalize()
             editor.setAccessibleName(name)
-            editor.setMinimumWidth(80)
             editor.setToolTip(tooltip(_help(setting)))
+            if setting.name in main:
+                place = main.index(setting.name)
+                grid.addWidget(plain_label(name, MUTED), 0, place)
+                grid.addWidget(editor, 1, place)
+                grid.setColumnStretch(place, 1)
+                editor.setMinimumWidth(50)
+                continue
+            editor.setMinimumWidth(80)
             editor.installEventFilter(self)
             self._fields.addRow(name, editor)
             self._help[editor] = Note(_help(setting))

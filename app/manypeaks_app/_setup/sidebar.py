@@ -1,4 +1,4 @@
-"""The left side of the window: the problem, and the method folded away beneath it."""
+"""The left side of the window: the problem, and the method beneath it."""
 
 import secrets
 
@@ -10,8 +10,8 @@ from manypeaks_app._setup.formula_box import FormulaBox
 from manypeaks_app._setup.method_panel import MethodPanel
 from manypeaks_app._setup.problem_panel import ProblemPanel
 from manypeaks_app._widgets.fields import FieldError
-from manypeaks_app._widgets.layouts import MARGIN, STRETCH, Fold, column, holding, unfold_to
-from manypeaks_app._widgets.text import WARNING, Note
+from manypeaks_app._widgets.layouts import MARGIN, STRETCH, column, holding, unfold_to
+from manypeaks_app._widgets.text import INK, WARNING, Note
 
 _TYPING_PAUSE = 120
 
@@ -19,27 +19,31 @@ _TYPING_PAUSE = 120
 class Sidebar(QWidget):
     restated = Signal(object)
     """The user has changed the problem, and this recipe states it."""
+    slid = Signal(object)
+    """Likewise by a slider, so that the optima should follow at once."""
 
     def __init__(self, controls: QWidget) -> None:
         super().__init__()
         self.problem, self.method = ProblemPanel(), MethodPanel()
-        self.method_fold = Fold("", self.method)
-        self.about = Note()
+        self.about = Note(role=INK)
         self.mistake = Note(role=WARNING)
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        parts = column(self.problem, self.method_fold, self.about, STRETCH, margin=MARGIN)
+        parts = column(self.problem, self.about, self.method, STRETCH, margin=MARGIN)
         self._scroll.setWidget(holding(parts))
-        self.setLayout(column(self._scroll, column(self.mistake, controls, margin=MARGIN)))
+        rule = QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken)
+        pinned = column(rule, self.method.chooser, self.mistake, controls, margin=MARGIN)
+        pinned.setContentsMargins(MARGIN, 0, MARGIN, MARGIN)
+        self.setLayout(column(self._scroll, pinned))
         self.setMinimumWidth(21 * self.fontMetrics().height() - 50)
 
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE)
         self._typing.timeout.connect(self._check)
         self.problem.changed.connect(self._problem_edited)
+        self.problem.formula.sliders.moved.connect(self._slid)
         self.method.changed.connect(self._typing.start)
-        self._name_method()
 
     def recipe(self) -> Recipe | None:
         """What to run; or None, after leading the user to the mistake."""
@@ -64,9 +68,15 @@ class Sidebar(QWidget):
         self.about.say(about)
         self.peek()
 
+    def shutdown(self) -> None:
+        self.method.shutdown()
+
+    def _slid(self) -> None:
+        if (recipe := self.peek()) is not None:
+            self.slid.emit(recipe)
+
     def _read(self) -> Recipe:
         self._typing.stop()
-        self._name_method()
         try:
             recipe = self.method.completed(self.problem.recipe(), secrets.randbelow(1_000_000))
         except FieldError as error:
@@ -83,6 +93,3 @@ class Sidebar(QWidget):
     def _check(self) -> None:
         if (recipe := self.peek()) is not None:
             self.restated.emit(recipe)
-
-    def _name_method(self) -> None:
-        self.method_fold.button.setText(f"Method ({self.method.method.key()}), budget and seed")

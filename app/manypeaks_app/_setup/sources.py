@@ -11,11 +11,12 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QSpinBox, QWidget
 
 from manypeaks import InputError
 from manypeaks._catalogue import Entry, entries, find_entry
-from manypeaks._formula import Formula, parse_formula
+from manypeaks._formula import Constant, Formula, parse_formula, plain_constants
 from manypeaks._jobs import Recipe
 from manypeaks._limits import MAX_VARIABLES
 from manypeaks._problems import Box, Goal
 from manypeaks_app._setup.formula_box import FormulaBox
+from manypeaks_app._setup.sliders import Sliders
 from manypeaks_app._widgets.dialogs import file_to_open
 from manypeaks_app._widgets.fields import Choice, FieldError, NumberField
 from manypeaks_app._widgets.layouts import Fold, column, form, holding, row
@@ -49,6 +50,9 @@ class FormulaPage(SourcePage):
         self._given: tuple[str, ...] = ()
         """A recipe's own variables, which may differ in order or number from those detected."""
         self.parsed: Formula | None = None
+        self.sliders = Sliders()
+        self.box.add_under_editor(self.sliders)
+        self.sliders.asked.connect(self._set_constant)
         self.setLayout(column(self.box, self._dimension_row))
         self.setFocusProxy(self.box)
 
@@ -61,6 +65,7 @@ class FormulaPage(SourcePage):
             formula.bind(names)
             remarks += [*formula.notes, *filter(None, [formula.reading(names)])]
         self.parsed = formula
+        self.sliders.show_constants(plain_constants(formula))
         return names
 
     def is_equation(self) -> bool | None:
@@ -77,6 +82,12 @@ class FormulaPage(SourcePage):
         self.box.set_text(recipe.text)
         self.dimension.setValue(len(recipe.bounds))
         self._given = tuple(name for name, _, _ in recipe.bounds)
+
+    def _set_constant(self, constant: Constant, number: str) -> None:
+        given, text = self._given, self.box.text()
+        if self.parsed is not None and self.parsed.text == text:
+            self.box.replace(constant.start, constant.end, number)
+            self._given = given
 
     def _edited(self) -> None:
         self._given = ()

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from PySide6.QtCore import QPointF, Signal
 
-from manypeaks._runs import Replay
 from manypeaks._scenes import (
     Chart,
     Scene,
@@ -26,9 +25,14 @@ class MapView(LandscapeCanvas):
     def make_chart(self, scene: Scene) -> Chart:
         chart = self.map_of(scene, self.plot.extent)
         if scene.snapshot and scene.snapshot.finished and len(crowd(scene, self.plot.extent)):
-            advice = "Some optima overlap here. Zoom to optima (F8) parts them."
+            advice = "Some optima overlap here. Zoom to optima, in the View menu, parts them."
             return replace(chart, caption=f"{chart.caption}\n{advice}".strip())
         return chart
+
+    @property
+    def is_zoomed(self) -> bool:
+        extent = self.plot.extent
+        return self.shown is not None and extent.right - extent.left < 0.99
 
     def zoom_to_optima(self) -> None:
         if self.shown is not None and self.shown.dimension:
@@ -51,14 +55,8 @@ class PlaneView(Canvas):
 class ProgressView(Canvas):
     evaluations_clicked = Signal(int)
 
-    replay: Replay | None = None
-
     def make_chart(self, scene: Scene) -> Chart:
-        return progress_chart(scene, self.replay.progress() if self.replay else None)
-
-    def forget(self) -> None:
-        super().forget()
-        self.replay = None
+        return progress_chart(scene, scene.replay.progress() if scene.replay else None)
 
     def clicked_at(self, pixel: QPointF) -> None:
         axis = self.chart.across

@@ -6,7 +6,7 @@ from manypeaks._scenes import Chart, Extent, MapMaker, Scene
 from manypeaks_app._views.canvas import Canvas
 from manypeaks_app._views.painting import Look
 
-_POLL_MILLISECONDS = 30
+_POLL_MILLISECONDS = 15
 _PATIENCE_SECONDS = 10.0
 
 
@@ -27,7 +27,7 @@ class LandscapeCanvas(Canvas):
         worker = self.maker.worker
         if not worker.busy:
             self._poll.stop()
-        if worker.latest is not self.maker.landscape:
+        if worker.latest is not None and worker.latest is not self.maker.landscape:
             self.invalidate()
 
     def wait(self) -> None:

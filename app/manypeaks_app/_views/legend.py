@@ -47,7 +47,7 @@ class Legend(QListWidget):
         if state == self._state:
             return False
         self._state = state
-        self._layers = dict(sorted(layers.items(), key=lambda layer: _ORDER[layer[1]]))
+        self._layers = dict(sorted(layers.items(), key=lambda layer: (_ORDER[layer[1]], layer[0])))
         current = self.currentRow()
         self.clear()
         for name, role in self._layers.items():
@@ -107,6 +107,7 @@ class Legend(QListWidget):
         shape = Shape(role, np.array([[0.5, 0.5]]), name=name)
         style = self._look.style(shape)
         square = np.array([[0.1, 0.15], [0.9, 0.15], [0.9, 0.85], [0.1, 0.85], [0.1, 0.15]])
+        group = int(name.split()[-1]) - 1 if role is Role.ZERO_CURVE else 0
         if role is Role.BAND:
             strips = [square * [1 / 3, 1] + [0.07 + 0.267 * k, 0] for k in range(3)]
             shapes = [Shape(role, strip, tone=0.1 + 0.4 * k) for k, strip in enumerate(strips)]
@@ -116,7 +117,7 @@ class Legend(QListWidget):
                 points = 0.5 + circle(1) * _ROUND[role]
             elif style.fill and not style.form:
                 points = square
-            shapes = [replace(shape, points=points, groups=np.zeros(len(points), np.int64))]
+            shapes = [replace(shape, points=points, groups=np.full(len(points), group))]
         shrink = min(8.5 / max(style.radius * (1.3 if style.form == "sight" else 1), 1), 1.0)
         painter.save()
         painter.translate(box.center())

@@ -5,7 +5,17 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from manypeaks._scenes import WHOLE, Camera, Chart, Extent, Scene, space_chart, surface_chart
+from manypeaks._scenes import (
+    WHOLE,
+    Camera,
+    Chart,
+    Extent,
+    Role,
+    Scene,
+    Shape,
+    space_chart,
+    surface_chart,
+)
 from manypeaks_app._views.axes import ticks_of
 from manypeaks_app._views.canvas import Canvas
 from manypeaks_app._views.landscape_canvas import LandscapeCanvas
@@ -15,6 +25,7 @@ if TYPE_CHECKING:
     from manypeaks_app._views.opengl import SurfaceRenderer
 
 _SKIN_SIZE = 512
+_CHANGING = Role.TERRITORY, Role.GHOST_TERRITORY, Role.MARGIN, Role.OPEN_BOX
 
 
 class SpaceView(Canvas):
@@ -37,6 +48,7 @@ class SurfaceView(LandscapeCanvas):
         self._renderer: SurfaceRenderer | None = None
         self._trouble = ""
         self._skin_key: object = None
+        self._bare_skin: tuple[object, QImage] | None = None
 
     def make_chart(self, scene: Scene) -> Chart:
         if scene.dimension < 2:
@@ -83,11 +95,18 @@ class SurfaceView(LandscapeCanvas):
             self.invalidate()
 
     def _painted_skin(self) -> QImage:
-        skin = QImage(2 * _SKIN_SIZE, 2 * _SKIN_SIZE, QImage.Format.Format_RGB32)
-        skin.fill(QColor(self.look.theme.landscape[2]))
-        skin.setDevicePixelRatio(2)
+        """The landscape's part is kept, as territories change far more often."""
+        shapes, look = self.look.shown(self._chart.skin), self.look
+        ground = [shape for shape in shapes if shape.role not in _CHANGING]
+        if self._bare_skin is None or self._bare_skin[0] != (ground, look.theme):
+            skin = QImage(2 * _SKIN_SIZE, 2 * _SKIN_SIZE, QImage.Format.Format_RGB32)
+            skin.fill(QColor(look.theme.landscape[2]))
+            skin.setDevicePixelRatio(2)
+            self._bare_skin = (ground, look.theme), self._with_shapes(skin, ground)
+        return self._with_shapes(self._bare_skin[1].copy(), shapes[len(ground) :])
+
+    def _with_shapes(self, skin: QImage, shapes: list[Shape]) -> QImage:
         square = QRectF(0, 0, _SKIN_SIZE, _SKIN_SIZE)
-        shapes = self.look.shown(self._chart.skin)
         with QPainter(skin) as painter:
             ShapePainter(painter, PixelMap(square, WHOLE), self.look).paint(shapes, square)
         return skin

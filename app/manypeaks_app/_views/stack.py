@@ -9,21 +9,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QImage, QKeyEvent, QPalette, QResizeEvent
-from PySide6.QtWidgets import QBoxLayout, QStackedLayout, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QStackedLayout, QTabBar, QToolButton, QVBoxLayout, QWidget
 
 from manypeaks._arrays import Floats, Ints
 from manypeaks._errors import InputError
 from manypeaks._problems import Problem
 from manypeaks._runs import Replay, Snapshot
-from manypeaks._scenes import Evaluated, Role, Scene
+from manypeaks._scenes import Evaluated, Role, Scene, box_in_view
 from manypeaks_app._theme import current_theme
 from manypeaks_app._views.axis_chooser import AxisChooser
 from manypeaks_app._views.canvas import Canvas
 from manypeaks_app._views.figure import Figure
 from manypeaks_app._views.flat_views import MapView, ParallelView, PlaneView, ProgressView
+from manypeaks_app._views.landscape_canvas import LandscapeCanvas
 from manypeaks_app._views.legend import Legend, layers_of
 from manypeaks_app._views.painting import Look
 from manypeaks_app._views.solid_views import SpaceView, SurfaceView
+from manypeaks_app._widgets.icons import glyph
+from manypeaks_app._widgets.layouts import row
 
 if TYPE_CHECKING:
     from manypeaks_app._views.animation import AnimationExport
@@ -48,12 +51,14 @@ class ViewStack(QWidget):
     optimum_clicked = Signal(int)
     evaluations_clicked = Signal(int)
     view_changed = Signal(int)
+    offer_changed = Signal()
+    region_asked = Signal(object)
+    """The box that is in view, for a new search."""
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._look = Look()
         self._scene: Scene | None = None
-        self._replay: Replay | None = None
         self._canvases: dict[int, Canvas] = {}
         self._layers: dict[int, dict[str, Role]] = {}
         self._has_plane = False
@@ -74,7 +79,16 @@ class ViewStack(QWidget):
         column.addWidget(self.chooser)
         column.addLayout(self._pages, 1)
         whole = QVBoxLayout(self)
-        whole.addWidget(self.tabs)
+        self.search_here = QToolButton(autoRaise=True)
+        self.search_here.setText("Search this view")
+        self.search_here.hide()
+        self.search_here.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.search_here.setIcon(glyph("run"))
+        self.search_here.setToolTip("Narrow the bounds to the region in view, and run again")
+        self.search_here.clicked.connect(self._ask_for_region)
+        top = row(self.tabs, self.search_here)
+        top.setStretch(0, 1)
+        whole.addLayout(top)
         whole.addWidget(sheet, 1)
         for layout in (whole, self._sides, column):
             layout.setContentsMargins(0, 0, 0, 0)
@@ -92,6 +106,21 @@ class ViewStack(QWidget):
         return self.tabs.currentIndex()
 
     @property
+    def _replay(self) -> Replay | None:
+        return self._scene.replay if self._scene else None
+
+    @property
+    def is_drawing(self) -> bool:
+        return isinstance(self.canvas, LandscapeCanvas) and self.canvas.maker.worker.busy
+
+    def offers(self, index: int) -> bool:
+        """Whether that view applies to the problem and the method."""
+        kind, fewest = _VIEWS[index][1:3]
+        if kind is PlaneView:
+            return self._has_plane
+        return (self._scene.dimension if self._scene else 2) >= fewest
+
+    @property
     def canvas(self) -> Canvas:
         """The view in front."""
         return self._canvases[self.view_index]
@@ -102,10 +131,15 @@ class ViewStack(QWidget):
             self.tabs.setTabVisible(index, True)
             self.tabs.setCurrentIndex(index)
 
+    def open_with(self, title: str) -> None:
+        """Bring the view of that title to the front, if there is one."""
+        if title in VIEW_TITLES:
+            self.show_view(VIEW_TITLES.index(title))
+
     def set_problem(self, problem: Problem | None, known_points: Floats | None = None) -> None:
         """Start afresh. The zoom and the choice of axes are kept while the bounds are."""
         before = self._scene.problem.box.axes if self._scene else None
-        self._scene, self._replay = None, None
+        self._scene = None
         self.chooser.set_names(problem.box.free_names if problem else ())
         if problem is not None:
             self._scene = Scene(problem, known_points, axes=self.chooser.axes)
@@ -116,8 +150,8 @@ class ViewStack(QWidget):
         self._forget_run()
 
     def set_replay(self, replay: Replay | None) -> None:
-        if replay is not self._replay:
-            self._replay = replay
+        if replay is not self._replay and self._scene is not None:
+            self._scene = replace(self._scene, replay=replay)
             self._forget_run()
 
     def show_snapshot(self, snapshot: Snapshot | None) -> None:
@@ -182,8 +216,6 @@ class ViewStack(QWidget):
             self._present()
 
     def _present(self) -> None:
-        if isinstance(self.canvas, ProgressView):
-            self.canvas.replay = self._replay
         self.canvas.set_scene(self._scene)
 
     def _forget_run(self) -> None:
@@ -206,14 +238,13 @@ class ViewStack(QWidget):
         self._change(axes=self.chooser.axes)
 
     def _offer_views(self) -> None:
-        dimension = self._scene.dimension if self._scene else 2
-        for index, (_, kind, fewest, _) in enumerate(_VIEWS):
-            applies = self._has_plane if kind is PlaneView else dimension >= fewest
-            wanted = applies or index == self.view_index
+        for index in range(len(_VIEWS)):
+            wanted = self.offers(index) or index == self.view_index
             if wanted != self.tabs.isTabVisible(index):
                 self.tabs.setTabVisible(index, wanted)
                 self.tabs.setElideMode(self.tabs.elideMode())  # Or Qt leaves a gap in the row.
         self.chooser.offer(self.canvas.axis_roles)
+        self.offer_changed.emit()
 
     def _tab_changed(self, index: int) -> None:
         self._bring_forward()
@@ -240,6 +271,13 @@ class ViewStack(QWidget):
         layers.update(layers_of(self.canvas.chart))
         if self.legend.list_layers(layers):
             self._place_legend()
+        is_zoomed = isinstance(self.canvas, MapView) and self.canvas.is_zoomed
+        if is_zoomed == self.search_here.isHidden():
+            self.search_here.setVisible(is_zoomed)
+
+    def _ask_for_region(self) -> None:
+        if self._scene is not None:
+            self.region_asked.emit(box_in_view(self._scene, self.canvas.plot.extent))
 
     def _place_legend(self) -> None:
         below = self.width() < 1.15 * self.height()

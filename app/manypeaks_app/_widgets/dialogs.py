@@ -1,5 +1,6 @@
 """Messages, questions and the choice of a file."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,7 +17,8 @@ def _box(parent: QWidget, icon: QMessageBox.Icon, title: str, text: str) -> QMes
     box.setIcon(icon)
     box.setWindowTitle(title)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(shortened(text, _LONGEST))
+    heading = f"{title}\n\n" if sys.platform == "darwin" else ""  # macOS shows no title.
+    box.setText(heading + shortened(text, _LONGEST))
     if len(text) > _LONGEST:
         box.setDetailedText(text)
     return box

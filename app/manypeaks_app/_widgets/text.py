@@ -3,7 +3,7 @@
 import html
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette
+from PySide6.QtGui import QKeySequence, QPalette
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
 MUTED = QPalette.ColorRole.PlaceholderText
@@ -31,6 +31,11 @@ def heading(text: str = "", scale: float = 1.0) -> QLabel:
 def tooltip(text: str) -> str:
     """Qt guesses whether a tooltip is markup, and wraps only those that are."""
     return f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def key_names(keys: QKeySequence | str) -> str:
+    """As the system writes them: a Mac calls Ctrl ⌘."""
+    return QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)
 
 
 def shortened(text: str, length: int) -> str:

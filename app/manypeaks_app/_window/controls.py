@@ -19,10 +19,10 @@ class Controls(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.run = command(self, "&Run", self._run_or_pause, "F5")
-        self.step = command(self, "S&tep", self._step, "F6")
+        self.run = command(self, "&Run", self._run_or_pause, "F5", "Ctrl+R")
+        self.step = command(self, "S&tep", self._step, "F6", "Ctrl+T")
         self.stop = command(self, "&Stop", workspace.stop, "Esc")
-        self.more = command(self, "Search &more", self.more_asked.emit, "F7")
+        self.more = command(self, "Search &more", self.more_asked.emit, "F7", "Ctrl+Shift+R")
         self.step.setIcon(glyph("step"))
         self.step.setToolTip("Advance one generation")
         self.stop.setIcon(glyph("stop"))

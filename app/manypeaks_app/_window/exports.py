@@ -1,6 +1,7 @@
 """Everything that leaves the window: tables, saved runs, figures and code."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from manypeaks import InputError
 from manypeaks._files import table_text, write_table
-from manypeaks._jobs import Recipe, as_command, as_python
+from manypeaks._jobs import SHELLS, USUAL_SHELL, Recipe, as_command, as_python
 from manypeaks_app._model.background import BackgroundTasks
 from manypeaks_app._model.preferences import Preferences
 from manypeaks_app._model.search import trouble_from
@@ -51,7 +52,15 @@ class Exports(QObject):
         self.rows = command(window, "Copy &rows", self._copy_rows, "Ctrl+C")
         self.picture = command(window, "Copy &figure", self._copy_figure)
         self.python = command(window, "Copy as &Python", lambda: self._copy_code(as_python))
-        self.shell = command(window, "Copy as &command", lambda: self._copy_code(as_command))
+        self.shells = {
+            shell: command(
+                window, f"for {title}", partial(self._copy_code, partial(as_command, shell=shell))
+            )
+            for shell, title in sorted(SHELLS.items(), key=lambda each: each[0] != USUAL_SHELL)
+        }
+        self.marked = QAction("&Byte-order mark, for Excel", window, checkable=True)
+        self.marked.setChecked(preferences.get("byte_order_mark", False))
+        self.marked.toggled.connect(lambda chosen: preferences.update(byte_order_mark=chosen))
         self.commas = QAction("Semicolons and &decimal commas", window, checkable=True)
         self.commas.setChecked(preferences.get("decimal_commas", False))
         self.commas.toggled.connect(lambda chosen: preferences.update(decimal_commas=chosen))
@@ -74,6 +83,10 @@ class Exports(QObject):
         if path is not None:
             self._preferences.update(folder=str(path.parent))
         return path
+
+    def _encoding(self) -> str:
+        """Without the mark, Excel takes UTF-8 for the system's code page, and garbles θ."""
+        return "utf-8-sig" if self.marked.isChecked() else "utf-8"
 
     def _refuse(self, error: BaseException) -> None:
         complain(self._window, "It could not be written", *trouble_from(error))
@@ -107,7 +120,7 @@ class Exports(QObject):
         model = self._results.table.model
         optima, names, integers = model.optima.take(rows), model.names, model.integers
         delimiter, decimal = (";", ",") if self.commas.isChecked() else (",", ".")
-        ranks = [row + 1 for row in rows]
+        ranks, encoding = [row + 1 for row in rows], self._encoding()
         if path := self._ask_for_file("Export the optima", "optima", _CSV):
             self._write(
                 lambda: write_table(
@@ -118,6 +131,7 @@ class Exports(QObject):
                     decimal=decimal,
                     ranks=ranks,
                     integers=integers,
+                    encoding=encoding,
                 ),
                 f"Exported {counted(len(rows), 'optimum', 'optima')} to {path}",
             )
@@ -125,7 +139,10 @@ class Exports(QObject):
     def _export_evaluations(self) -> None:
         record = self._workspace.shown.record if self._workspace.shown else None
         if record and (path := self._ask_for_file("Export all evaluations", "evaluations", _CSV)):
-            self._write(lambda: record.export_evaluations(path), f"Exported them to {path}")
+            self._write(
+                partial(record.export_evaluations, path, self._encoding()),
+                f"Exported them to {path}",
+            )
 
     def _save_figure(self) -> None:
         kinds = {suffix: _FIGURES[suffix] for suffix in self._views.figure_formats()}

@@ -1,8 +1,12 @@
-"""A short reminder of the formula language."""
+"""What the Help menu does."""
+
+import html
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from manypeaks import __version__
+from manypeaks import InputError, __version__
+from manypeaks_app._menu_entry import add_menu_entry
+from manypeaks_app._widgets.dialogs import complain
 
 _ROWS = (
     ("Arithmetic", "+  -  *  /  ^  **   2x   3(x-1)(x+1)   x²   √x   |x|   1e-3   pi   e"),
@@ -38,6 +42,16 @@ def show_about(parent: QWidget) -> None:
         f"<h3>Manypeaks {__version__}</h3>Find all the optima of a function, and watch the search."
     )
     _inform(parent, "About Manypeaks", text)
+
+
+def offer_in_menu(parent: QWidget) -> None:
+    try:
+        entry = add_menu_entry()
+    except InputError as error:
+        complain(parent, "It could not be added", str(error))
+    else:
+        text = f"Manypeaks is now in the menu of applications, as<br>{html.escape(str(entry))}"
+        _inform(parent, "Added", text)
 
 
 def _inform(parent: QWidget, title: str, text: str) -> None:

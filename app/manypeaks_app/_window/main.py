@@ -18,10 +18,12 @@ from manypeaks_app._setup.sidebar import Sidebar
 from manypeaks_app._theme import ThemeChoice, apply_theme
 from manypeaks_app._views.stack import VIEW_TITLES
 from manypeaks_app._widgets.icons import application_icon
-from manypeaks_app._widgets.layouts import STRETCH, row
+from manypeaks_app._widgets.layouts import row
 from manypeaks_app._window.commands import button_for, command
+from manypeaks_app._window.compare import CompareButton
 from manypeaks_app._window.controls import Controls
 from manypeaks_app._window.exports import Exports
+from manypeaks_app._window.live import LiveRuns
 from manypeaks_app._window.menus import THEMES, MenuBar
 from manypeaks_app._window.run_controller import RunController
 from manypeaks_app._window.status import Status
@@ -30,7 +32,7 @@ from manypeaks_app._window.view_area import ViewArea
 if TYPE_CHECKING:
     from manypeaks_app._bench.dialog import BenchDialog
 
-_WIDE = 1600
+_WIDE, _LEAST_VIEWS = 1600, 470
 _FRAME = QSize(8, 40)
 """Room for the title bar and borders, whose size is unknown until the window shows."""
 
@@ -60,6 +62,8 @@ class MainWindow(QMainWindow):
             self, "&When the selected optimum was found", self.results.go_to_discovery
         )
         self.when_found.setIconText("When found")
+        self.compare = CompareButton(workspace)
+        self._live = LiveRuns(self, workspace, self.run_controller, views)
         self.benchmark: BenchDialog | None = None
 
         self._arrange()
@@ -73,6 +77,7 @@ class MainWindow(QMainWindow):
             self.workspace.remove(running)
         self.run_controller.present(example.recipe, about=example.description)
         if self.workspace.running is None:
+            self.view_area.pane.views.open_with(example.view)
             self.run_controller.start()
         else:
             self.status.announce("The example is ready. Stop the present run, then press Run.")
@@ -102,7 +107,8 @@ class MainWindow(QMainWindow):
         self.hide()
         if self.benchmark is not None:
             self.benchmark.close()
-        self.sidebar.method.shutdown()
+        self._live.shutdown()
+        self.sidebar.shutdown()
         for background in (self.run_controller.background, self.exports.background):
             background.shutdown()
         self.view_area.shutdown()
@@ -116,19 +122,24 @@ class MainWindow(QMainWindow):
         self._columns.setStretchFactor(1, 1)
         self._columns.setSizes([290, 630, 360])
         buttons = map(button_for, (self.controls.more, self.when_found, self.exports.optima))
-        self.results.add_under_table(row(STRETCH, *buttons))
+        self.results.add_under_table(row(self.compare))
+        self.results.add_under_table(row(*buttons))
         self.setCentralWidget(self._columns)
         self.setStatusBar(self.status)
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1440, 860)))
         self.restoreGeometry(self._remembered("geometry"))
         self._columns.restoreState(self._remembered("columns"))
-        self.sidebar.method_fold.set_open(self.preferences.get("method_open", False))
+        self.sidebar.method.fold.set_open(self.preferences.get("method_open", False))
         self.controls.speed.choose(self.preferences.get("speed", self.controls.speed.key()))
 
     def _connect(self) -> None:
         run_controller, table = self.run_controller, self.results.table
         self.controls.start_asked.connect(run_controller.start)
         self.controls.more_asked.connect(run_controller.go_on)
+        self.compare.asked.connect(run_controller.compare_with)
+        self.sidebar.slid.connect(self._live.follow)
+        self.view_area.pane.views.region_asked.connect(run_controller.search_within)
+        table.overflowed.connect(self._widen_results)
         self.results.runs.chosen.connect(run_controller.show_run)
         self.results.runs.removal_asked.connect(run_controller.remove)
         run_controller.previewed.connect(self.view_area.pane.set_problem)
@@ -151,15 +162,29 @@ class MainWindow(QMainWindow):
             [*area.timeline.moves.values(), self.when_found],
             self.show_benchmark,
         )
-        show_view, tabs = area.pane.views.show_view, range(self.results.count())
-        bar.add_view_menu(
-            [(title, partial(show_view, index)) for index, title in enumerate(VIEW_TITLES)],
+        views, tabs = area.pane.views, range(self.results.count())
+        entries = bar.add_view_menu(
+            [(title, partial(views.show_view, index)) for index, title in enumerate(VIEW_TITLES)],
             [(self.results.tabText(index), partial(self.show_results, index)) for index in tabs],
             self.view_area.pane.views.zoom_to_optima,
             self.theme,
             self.set_theme,
         )
         bar.add_help_menu()
+
+        def offer_views() -> None:
+            for index, entry in enumerate(entries):
+                entry.setEnabled(views.offers(index))
+
+        views.offer_changed.connect(offer_views)
+        offer_views()
+
+    def _widen_results(self, missing: int) -> None:
+        """The table takes what it lacks from the views, as far as they can spare it."""
+        left, middle, right = self._columns.sizes()
+        least = _LEAST_VIEWS * (1 if self.workspace.rival is None else 2)
+        if (taken := min(missing, middle - least)) > 0:
+            self._columns.setSizes([left, middle - taken, right + taken])
 
     def _make_room(self) -> None:
         """Two runs side by side need the sidebar's room, unless the window is wide."""
@@ -194,7 +219,7 @@ class MainWindow(QMainWindow):
         self.preferences.update(
             geometry=bytes(self.saveGeometry().toBase64().data()).decode(),
             columns=bytes(self._columns.saveState().toBase64().data()).decode(),
-            method_open=self.sidebar.method_fold.is_open(),
+            method_open=self.sidebar.method.fold.is_open(),
             speed=self.controls.speed.key(),
         )
         if (recipe := self.sidebar.peek()) is not None:

@@ -14,7 +14,7 @@ from manypeaks_app._widgets.dialogs import file_to_open
 from manypeaks_app._widgets.text import shortened, tooltip
 from manypeaks_app._window.commands import command
 from manypeaks_app._window.exports import Exports
-from manypeaks_app._window.help import show_about, show_formula_help
+from manypeaks_app._window.help import offer_in_menu, show_about, show_formula_help
 
 THEMES: dict[ThemeChoice, str] = {"system": "As the &system", "light": "&Light", "dark": "&Dark"}
 
@@ -40,23 +40,29 @@ class MenuBar(QMenuBar):
         _fill(
             menu,
             [exports.save],
-            [exports.optima, exports.selection, exports.commas, exports.evaluations],
+            [exports.optima, exports.selection, exports.evaluations],
+            [exports.commas, exports.marked],
             [exports.figure, exports.animation],
             [self._command("&Quit", self.window().close, "Ctrl+Q")],
         )
 
     def add_edit_menu(self, exports: Exports, edit_function: Callable[[], object]) -> None:
+        menu = self.addMenu("&Edit")
         _fill(
-            self.addMenu("&Edit"),
+            menu,
             [self._command("Edit the &function", edit_function, "Ctrl+L")],
             [exports.rows, exports.picture],
-            [exports.python, exports.shell],
+            [exports.python],
         )
+        menu.addMenu("Copy as &command").addActions(list(exports.shells.values()))
 
     def add_examples_menu(self, run_example: Callable[[Example], None]) -> None:
         menu = self.addMenu("E&xamples")
         menu.setToolTipsVisible(True)
+        group = ""
         for example in examples():
+            if example.group != group:
+                menu.addSection(group := example.group)
             entry = self._command(_literal(example.title), functools.partial(run_example, example))
             entry.setToolTip(tooltip(example.description))
             menu.addAction(entry)
@@ -73,11 +79,12 @@ class MenuBar(QMenuBar):
         zoom_to_optima: Callable[[], object],
         theme: ThemeChoice,
         set_theme: Callable[[ThemeChoice], None],
-    ) -> None:
+    ) -> list[QAction]:
+        """Returns the entries of the views."""
         menu = self.addMenu("&View")
         pages = enumerate([*views, *results], 1)
         entries = [self._command(title, show, f"Ctrl+{key}") for key, (title, show) in pages]
-        zoom = self._command("&Zoom to optima", zoom_to_optima, "F8")
+        zoom = self._command("&Zoom to optima", zoom_to_optima, "F8", "Ctrl+0")
         _fill(menu, entries[: len(views)], entries[len(views) :], [zoom])
         themes = menu.addMenu("&Theme")
         group = QActionGroup(themes)
@@ -86,14 +93,18 @@ class MenuBar(QMenuBar):
             entry.setCheckable(True)
             entry.setChecked(choice == theme)
             themes.addAction(entry)
+        return entries[: len(views)]
 
     def add_help_menu(self) -> None:
-        formulas = self._command("&Formulas", lambda: show_formula_help(self.window()), "F1")
+        formulas = self._command(
+            "&Formulas", lambda: show_formula_help(self.window()), "F1", "Ctrl+/"
+        )
         about = self._command("&About Manypeaks", lambda: show_about(self.window()))
-        _fill(self.addMenu("&Help"), [formulas, about])
+        entry = self._command("Add to the applications &menu", lambda: offer_in_menu(self.window()))
+        _fill(self.addMenu("&Help"), [formulas], [entry, about])
 
-    def _command(self, text: str, slot: Callable[[], object], keys: str = "") -> QAction:
-        return command(self.window(), text, slot, keys)
+    def _command(self, text: str, slot: Callable[[], object], *keys: str) -> QAction:
+        return command(self.window(), text, slot, *keys)
 
 
 def _fill(menu: QMenu, *groups: list[QAction]) -> None:

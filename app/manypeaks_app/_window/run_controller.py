@@ -15,7 +15,7 @@ from manypeaks._jobs import (
     read_peaks,
     what_it_runs,
 )
-from manypeaks._problems import Problem
+from manypeaks._problems import Box, Problem
 from manypeaks._runs import Plan
 from manypeaks_app._model.background import BackgroundTasks
 from manypeaks_app._model.recovery import Recovery
@@ -67,8 +67,38 @@ class RunController(QObject):
                 self._sidebar.mistake.say(str(error))
 
     def start(self, one_step: bool = False) -> None:
-        recipe = self._sidebar.recipe()
-        if recipe is None or not self._is_agreed(recipe) or not self._has_room():
+        if (recipe := self._sidebar.recipe()) is not None:
+            self._start(recipe, one_step=one_step)
+
+    def compare_with(self, method: str) -> None:
+        """Run the shown problem with another method, beside it."""
+        if (shown := self._workspace.shown) is not None and self._workspace.running is None:
+            plan = replace(shown.recipe.plan, method=method, options={})
+            if plan.budget is None and shown.problem.costly and shown.latest:
+                plan = replace(plan, budget=max(shown.latest.evaluations, 1))
+            self._sidebar.show_recipe(recipe := replace(shown.recipe, plan=plan), with_seed=False)
+            self._start(recipe, rival=shown)
+
+    def search_within(self, box: Box) -> None:
+        workspace = self._workspace
+        if workspace.running is not None and not workspace.running.is_precious:
+            workspace.remove(workspace.running)
+        recipe = workspace.shown.recipe if workspace.shown else self._sidebar.recipe()
+        if recipe is not None and workspace.running is None:
+            self.present(replace(recipe, bounds=box.bounds, kinds=box.kinds))
+            self.start()
+
+    def adopt(self, search: Search, *, instead_of: Search | None) -> None:
+        """Show a run that was started elsewhere, in place of an earlier one."""
+        if instead_of is None and any(each.is_precious for each in self._workspace.surplus()):
+            return search.close()
+        self._on_show = _problem_part(search.recipe)
+        return self._workspace.take_over(search, instead_of)
+
+    def _start(
+        self, recipe: Recipe, *, one_step: bool = False, rival: Search | None = None
+    ) -> None:
+        if not self._is_agreed(recipe) or not self._has_room():
             return
         try:
             search = Search(recipe, drawable_problem(recipe), self._recovery.new_file())
@@ -77,6 +107,8 @@ class RunController(QObject):
             return
         self._on_show = _problem_part(recipe)
         self._workspace.add(search)
+        if rival in self._workspace.runs:
+            self._workspace.show(search, rival)
         self._workspace.start(search, one_step=one_step)
 
     def go_on(self) -> None:

@@ -37,6 +37,18 @@ class Optima:
             rows += [distances.argmin()] * bool(distances.min() < 0.01)
         return np.array(rows, np.int64)
 
+    def in_order_of_position(self) -> Ints:
+        """The rows, with equally good ones from the least first variable up, and so on."""
+        if not len(self):
+            return np.empty(0, np.int64)
+        is_leading = np.array([kind in ("global", "root") for kind in self.kinds])
+        is_tie = np.isclose(self.values[1:], self.values[:-1], rtol=1e-9, atol=0)
+        is_tie = (is_tie & ~(is_leading[1:] | is_leading[:-1])) | (is_leading[1:] & is_leading[:-1])
+        # Coordinates that differ only by error must not decide.
+        sizes = np.maximum(np.ptp(self.points, axis=0), 1e-4 * np.abs(self.points).max(axis=0))
+        places = np.rint(self.points / np.maximum(1e-5 * sizes, 1e-300) + 0.123)
+        return np.lexsort((*places.T[::-1], np.append(0, np.cumsum(~is_tie))))
+
     def joined(self, other: "Optima", *, descending: bool) -> "Optima":
         both = Optima(
             np.vstack([self.points, other.points]),

@@ -22,6 +22,7 @@ from manypeaks._runs import Plan, Run
 
 _POLL_RATIO = 1.03
 """The optima are looked at whenever the evaluations have grown by this factor."""
+_SHAPE = "mpr", "mpr_saturation", "mpr_acceleration", "mpr_learning_period"
 _MOST_NUMBERED = 20
 """With more known optima than this, the missed ones are not listed."""
 
@@ -133,7 +134,7 @@ def run_trial(trial: Trial) -> Finished:
         run.evaluations,
         to_all,
         round(time.process_time() - began, 3),
-        *shape,
+        **dict(zip(_SHAPE, shape, strict=False)),  # type: ignore[arg-type]
     )
     if suite.aim == "best few":
         result = replace(result, distinct_optima=judge.distinct_optima(optima.points))

@@ -22,6 +22,7 @@ COMMANDS = {
 """Each one's module, which is imported only when it is used, and its purpose."""
 
 _USAGE = """usage: manypeaks [FILE.peaks]    open the window
+       manypeaks menu [--remove] put it in the menu of applications, or take it out
 {}
 manypeaks COMMAND --help gives the details. For example:
     manypeaks run "(x^2+y-11)^2 + (x+y^2-7)^2" --bounds "x=-6:6,y=-6:6" --out optima.csv"""

@@ -47,6 +47,7 @@ def write_answer(optima: Optima, box: Box, message: str, arguments: argparse.Nam
             write_table(arguments.out, optima, box.names, integers=box.integers)
     except InputError:
         _print_table(optima, box)  # The work is not lost with the file.
+        say(message)
         raise
     if arguments.out is None:
         _print_table(optima, box)
@@ -75,15 +76,16 @@ def finish(job: Job, arguments: argparse.Namespace) -> int:
     for note in job.notes:
         say(note)
     optima = job.run.optima()
-    if trouble is None or len(optima):
-        if job.failures:
-            say(f"{job.failures:,} evaluations failed. The latest:\n{job.latest_failure}")
-        message = f"{job.run.message} ({job.run.function_calls:,} evaluations)"
-        write_answer(optima, job.problem.box, message, arguments)
+    with contextlib.ExitStack() as afterwards:
+        if trouble is None or len(optima):
+            if job.failures:
+                say(f"{job.failures:,} evaluations failed. The latest:\n{job.latest_failure}")
+            if arguments.evaluations is not None:  # One file's failure must not cost the other.
+                afterwards.callback(job.export_evaluations, arguments.evaluations)
+            message = f"{job.run.message} ({job.run.function_calls:,} evaluations)"
+            write_answer(optima, job.problem.box, message, arguments)
     if trouble is not None:
         raise trouble
-    if arguments.evaluations is not None:
-        job.export_evaluations(arguments.evaluations)
     return status
 
 

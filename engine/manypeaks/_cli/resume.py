@@ -45,9 +45,11 @@ def execute(arguments: argparse.Namespace) -> int:
     budget = _new_budget(saved, arguments.budget)
     if saved.finished and saved.last is not None and budget is None:
         say("This run is finished, so nothing is run. A larger --budget searches more.")
-        if arguments.evaluations:
-            saved.export_evaluations(arguments.evaluations)
-        write_answer(saved.last.optima, saved.recipe.box(), saved.last.message, arguments)
+        try:
+            write_answer(saved.last.optima, saved.recipe.box(), saved.last.message, arguments)
+        finally:
+            if arguments.evaluations:
+                saved.export_evaluations(arguments.evaluations)
         return 0
 
     job = resumed_job(saved, save_to=saved.path)

@@ -15,7 +15,7 @@ from typing import IO
 from manypeaks._errors import InputError
 from manypeaks._evaluators.outcome import Failure, last_lines
 from manypeaks._evaluators.program_output import decoded, read_answer
-from manypeaks._evaluators.worker import exit_in_words
+from manypeaks._evaluators.worker import exit_in_words, interpreter
 
 _PLACEHOLDER = re.compile(r"(?<!\$)\{([^{}]*)\}")
 _INPUT_ONLY = "{stdin}"
@@ -96,14 +96,15 @@ class ExternalProgram:
 def _split(text: str) -> list[str]:
     """Split as a shell would, except that a backslash on Windows is part of a path."""
     text = text.translate({0x201C: '"', 0x201D: '"', 0xA0: " "})
-    lexer = shlex.shlex(text, posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
-    if sys.platform == "win32":
-        lexer.escape = ""
     try:
-        words = list(lexer)
-    except ValueError as error:
-        raise InputError(f"The command cannot be read: {str(error).lower()}.") from error
+        words = _words_of(text, "\"'")
+    except ValueError:
+        words = None
+    if words is None or (sys.platform == "win32" and re.search(r"\w'\w", text)):
+        try:
+            words = _words_of(text, '"')  # An apostrophe, as in the folder O'Brien.
+        except ValueError as error:
+            raise InputError(f"The command cannot be read: {str(error).lower()}.") from error
     if not words or not words[0] or "\0" in text:
         raise InputError("The command is empty. Give a program and its arguments.")
     for word in _SHELL_WORDS.intersection(words, text.split()):
@@ -114,16 +115,32 @@ def _split(text: str) -> list[str]:
     return [os.path.expanduser(word) for word in words]  # noqa: PTH111
 
 
+def _words_of(text: str, quotes: str) -> list[str]:
+    if quotes == '"' and re.search(r"(?:^|\s)'", text):
+        quotes += "'"
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.quotes = True, "", quotes
+    if sys.platform == "win32":
+        lexer.escape = ""
+    return list(lexer)
+
+
 def _locate(name: str) -> list[str]:
     """The words that start the program: found on the PATH, or else in the working folder."""
     path = Path(name).absolute()
     is_script = path.suffix == ".py" and path.is_file()
     if is_script and (sys.platform == "win32" or not os.access(path, os.X_OK)):
-        return [sys.executable, str(path)]
-    if found := shutil.which(name) or shutil.which(path):
+        return [interpreter(), str(path)]
+    found = shutil.which(name) or shutil.which(path)
+    if sys.platform == "win32":  # Before Python 3.12, `which` adds no suffix to a path.
+        suffixes = ["", *os.environ.get("PATHEXT", ".COM;.EXE;.BAT;.CMD").split(";")]
+        tried = (f"{path}{suffix}" for suffix in suffixes[not path.suffix :])
+        found = (path.suffix and found) or next(filter(os.path.isfile, tried), found)
+    is_python = name in ("python", "python3")
+    if found and not (is_python and "WindowsApps" in found):  # That one only opens the Store.
         return [str(Path(found).absolute())]
-    if name in ("python", "python3"):
-        return [sys.executable]
+    if is_python:
+        return [interpreter()]
     if not path.is_file():
         raise InputError(f"There is no program {name}, on the PATH or in {Path.cwd()}.")
     raise InputError(f"{path} is not executable. Make it so (chmod +x), or name what runs it.")

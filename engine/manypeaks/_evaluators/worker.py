@@ -27,7 +27,23 @@ _SERVE = (
     "import sys; sys.path.append(sys.argv.pop());"
     "from manypeaks._evaluators.serve import serve; serve()"
 )
+_WINDOWS_CRASHES = {
+    0xC0000005: "an access violation",
+    0xC000001D: "an illegal instruction",
+    0xC000007B: "a DLL of the wrong format",
+    0xC0000094: "an integer division by zero",
+    0xC00000FD: "a stack overflow",
+    0xC0000135: "a missing DLL",
+    0xC0000374: "a corrupted heap",
+    0xC0000409: "an abort or a buffer overrun",
+}
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def interpreter() -> str:
+    """Not pythonw: with no console to inherit, every program that it started would open one."""
+    path = Path(sys.executable)
+    return str(path.with_name("python.exe")) if path.name.lower() == "pythonw.exe" else str(path)
 
 
 def start_python(arguments: list[str], **options: Any) -> "subprocess.Popen[bytes]":
@@ -36,10 +52,12 @@ def start_python(arguments: list[str], **options: Any) -> "subprocess.Popen[byte
         options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
     else:
         options["start_new_session"] = True
-    return subprocess.Popen([sys.executable, "-P", *arguments], stdin=subprocess.PIPE, **options)
+    return subprocess.Popen([interpreter(), "-P", *arguments], stdin=subprocess.PIPE, **options)
 
 
 def exit_in_words(status: int) -> str:
+    if status >= 0xC0000000:
+        return f"crashed with {_WINDOWS_CRASHES.get(status, 'an exception')} (0x{status:08X})"
     with contextlib.suppress(ValueError):
         return f"was ended by the signal {signal.Signals(-status).name}"
     return f"ended with exit status {status}"
@@ -56,6 +74,7 @@ class Worker:
         """When it began the first of them."""
         self._output = ""
         environment = dict.fromkeys(_THREAD_COUNTS, str(threads)) | dict(os.environ)
+        environment["PYTHONIOENCODING"] = "utf-8:backslashreplace"  # Whatever the code page.
         self.process = start_python(
             ["-u", "-c", _SERVE, str(Path(__file__).parents[2])],
             stdout=subprocess.PIPE,

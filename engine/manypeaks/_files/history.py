@@ -51,6 +51,8 @@ class Extension(NamedTuple):
     within_step: bool
     """Whether a further step had been interrupted."""
     stopped: bool
+    winds_up: bool = False
+    """Whether it is no change of budget, but the end of the search, after which checks go on."""
 
     def packed(self) -> bytes:
         return pack(
@@ -60,6 +62,7 @@ class Extension(NamedTuple):
             steps=self.steps,
             within_step=self.within_step,
             stopped=self.stopped,
+            winds_up=self.winds_up,
         )
 
     @classmethod
@@ -70,6 +73,7 @@ class Extension(NamedTuple):
             fields.count("steps"),
             fields.take("within_step", bool),
             fields.take("stopped", bool),
+            fields.take("winds_up", bool, False),
         )
 
 
@@ -126,12 +130,12 @@ class Sample:
 
 
 def write_evaluations(
-    path: StrPath, names: Sequence[str], width: int, records: Iterable[Record]
+    path: StrPath, names: Sequence[str], width: int, records: Iterable[Record], encoding: str
 ) -> None:
     """Write every evaluation as CSV, a record at a time. `width` is the values to a point."""
     values = ["value"] if width == 1 else [f"value{index + 1}" for index in range(width)]
     headings = column_names(names, ("evaluation", *values, "status"))
-    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+    with replacing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
         csv.writer(file, lineterminator="\n").writerow(["evaluation", *headings, *values, "status"])
         count = 0
         for record in records:

@@ -45,12 +45,13 @@ def write_table(
     decimal: str = ".",
     ranks: Sequence[int] | None = None,
     integers: Sequence[int] = (),
+    encoding: str = "utf-8",
 ) -> None:
     text = table_text(
         optima, names, delimiter=delimiter, decimal=decimal, ranks=ranks, integers=integers
     )
     with replacing(path) as temporary:
-        temporary.write_bytes(text.encode())
+        temporary.write_bytes(text.encode(encoding))
 
 
 def exact_texts(numbers: Floats, decimal: str = ".") -> list[str]:

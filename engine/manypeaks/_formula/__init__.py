@@ -12,10 +12,13 @@ from manypeaks._formula.intervals.graph import NoEnclosure
 from manypeaks._formula.intervals.system import IntervalSystem
 from manypeaks._formula.numbers import parse_bound, parse_number
 from manypeaks._formula.program import Program
+from manypeaks._formula.sliders import Constant, plain_constants
+from manypeaks._formula.statements import on_one_line
 from manypeaks._formula.tree import FormulaError
 from manypeaks._formula.words import alphabetical, key
 
 __all__ = [
+    "Constant",
     "Derivatives",
     "Enclosure",
     "Formula",
@@ -28,10 +31,12 @@ __all__ = [
     "Values",
     "alphabetical",
     "key",
+    "on_one_line",
     "outward",
     "parse_bound",
     "parse_constraints",
     "parse_formula",
     "parse_number",
+    "plain_constants",
     "with_constrained",
 ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from manypeaks._formula.cursor import is_decimal_comma
 from manypeaks._formula.functions import COMPARISONS, CONSTANTS
-from manypeaks._formula.tokens import CLOSERS, Token, outside_brackets
+from manypeaks._formula.tokens import CLOSERS, Token, outside_brackets, tokenize
 from manypeaks._formula.words import function_named, key
 
 _JOINTS = {"*", "/", "//", "%", "^", ",", ":", "and", "or", *COMPARISONS}
@@ -130,3 +130,18 @@ def _is_labelled(tokens: list[Token], alone: bool) -> bool:
     if not alone:
         return re.fullmatch(r"([fghFGH]|eqn?)_?[0-9]*", tokens[0].text) is not None
     return len(tokens) == 2 or any(token.kind == "name" for token in tokens[2:])
+
+
+def on_one_line(text: str) -> str:
+    """The same formula or constraints, without line breaks or comments."""
+    if len(text.splitlines()) < 2:
+        return text.strip()
+    parts = []
+    for tokens in split_statements(tokenize(text), commas=False).each:
+        part, end = "", tokens[0].start
+        for token in tokens:
+            gap = text[end : token.start]
+            part += (gap if gap.isprintable() else " ") + text[max(end, token.start) : token.end]
+            end = max(end, token.end)
+        parts.append(part)
+    return "; ".join(parts)

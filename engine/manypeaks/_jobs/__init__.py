@@ -8,8 +8,11 @@ from manypeaks._jobs.recipe import Recipe, Source, what_it_runs
 from manypeaks._jobs.recipe_record import pack_recipe, read_recipe
 from manypeaks._jobs.resume import resumed_job
 from manypeaks._jobs.saved_run import SavedRun, check_apart, read_peaks
+from manypeaks._jobs.shells import SHELLS, USUAL_SHELL
 
 __all__ = [
+    "SHELLS",
+    "USUAL_SHELL",
     "Example",
     "Job",
     "Recipe",

@@ -1,22 +1,22 @@
 """A recipe as a shell command or a Python script that repeats its run."""
 
 import math
-import shlex
-import subprocess
-import sys
+from dataclasses import replace
 
 from manypeaks._catalogue import find_entry
+from manypeaks._formula import on_one_line
 from manypeaks._jobs.recipe import Recipe
+from manypeaks._jobs.shells import USUAL_SHELL, Shell, command_line
 
 _FLAGS = {"catalogue": "--problem", "python": "--python", "command": "--command"}
 
 
-def as_command(recipe: Recipe) -> str:
-    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-    command = join(["manypeaks", *_words(recipe)])
-    if recipe.runs_code and recipe.folder:
-        return f"{join(['cd', recipe.folder])} && {command}"
-    return command
+def as_command(recipe: Recipe, shell: Shell = USUAL_SHELL) -> str:
+    if shell != "sh":
+        text = on_one_line(recipe.text) if recipe.source == "formula" else recipe.text
+        recipe = replace(recipe, text=text, constraints=tuple(map(on_one_line, recipe.constraints)))
+    folder = recipe.folder if recipe.runs_code else None
+    return command_line(["manypeaks", *_words(recipe)], folder, shell)
 
 
 def as_python(recipe: Recipe) -> str:

@@ -18,14 +18,25 @@ class Example:
     recipe: Recipe
     optima: int
     """How many it should give."""
+    group: str
+    view: str
+    """The title of the view that shows it best."""
 
 
 @functools.cache
 def examples() -> list[Example]:
     text = (files("manypeaks_data") / "examples.toml").read_text(encoding="utf-8")
     return [
-        Example(each["title"], each["description"], _recipe(each), each["optima"])
-        for each in tomllib.loads(text)["example"]
+        Example(
+            each["title"],
+            each["description"],
+            _recipe(each),
+            each["optima"],
+            group.capitalize(),
+            each.get("view", "Map"),
+        )
+        for group, tables in tomllib.loads(text).items()
+        for each in tables
     ]
 
 

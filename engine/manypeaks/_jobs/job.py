@@ -117,6 +117,20 @@ class Job:
         if self._function.evaluator is not None:
             self._function.evaluator.close()
 
+    def wind_up(self, seconds: float) -> None:
+        """End the search, and check its candidates for up to so long. Call `stop` after it."""
+        if self.run.finished or self.replaying or self._within_step:
+            return
+        if self._recorder is not None:
+            moment = self.run.evaluations, self._steps, False, False
+            self._recorder.journal.write([Extension(self.run.budget, *moment, True).packed()])
+        self.run.is_winding_up, end = True, time.monotonic() + seconds
+        while not self.run.finished and time.monotonic() < end:
+            self._step()
+        if self.run.finished:
+            self._stopped = True
+            self._write_frame()
+
     def extend(self, budget: int) -> None:
         """Set the whole budget, and let a finished or stopped run go on."""
         budget = checked_budget(budget)
@@ -136,8 +150,8 @@ class Job:
     def save(self, path: StrPath) -> None:
         self._kept().save(path, self._stopped)
 
-    def export_evaluations(self, path: StrPath) -> None:
-        self._kept().export_evaluations(path, self._function.tally.width)
+    def export_evaluations(self, path: StrPath, encoding: str = "utf-8") -> None:
+        self._kept().export_evaluations(path, self._function.tally.width, encoding)
 
     def _kept(self) -> Recorder:
         if self._recorder is None:

@@ -122,13 +122,15 @@ class Recorder:
         with replacing(path) as temporary, temporary.open("wb") as file:
             file.writelines(itertools.chain([start], history, gap, first, frames))
 
-    def export_evaluations(self, path: StrPath, width: int) -> None:
+    def export_evaluations(self, path: StrPath, width: int, encoding: str) -> None:
         if self.journal.path is not None:
             check_apart(path, self.journal.path)
         records = self.journal.records()
         if self.journal.error:
             raise InputError(f"Not all evaluations were kept. {self.journal.error}")
-        write_evaluations(path, [name for name, _, _ in self._recipe.bounds], width, records)
+        write_evaluations(
+            path, [name for name, _, _ in self._recipe.bounds], width, records, encoding
+        )
 
     def _tell(self, note: str) -> None:
         if note not in self._notes:

@@ -112,7 +112,8 @@ class _ResumedJob(Job):
         except Diverged:
             self._restart_from_optima()
         # A run that had finished is brought to the same end first.
-        is_due = not self.replaying and (self.run.finished or not self._saved.finished)
+        is_ending = self._saved.finished or self.run.is_winding_up
+        is_due = not self.replaying and (self.run.finished or not is_ending)
         if self._wanted_budget and is_due:
             self.extend(self._wanted_budget)
 
@@ -124,7 +125,10 @@ class _ResumedJob(Job):
                 return
             if extension.stopped:
                 self.run.stop()
-            self.run.extend(extension.budget)
+            if extension.winds_up:
+                self.run.is_winding_up = True
+            else:
+                self.run.extend(extension.budget)
             playback.advance()
             now = self._within_step = False
 

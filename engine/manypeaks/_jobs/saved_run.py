@@ -105,13 +105,12 @@ class SavedRun:
             ):
                 shutil.copyfileobj(file, copy)
 
-    def export_evaluations(self, path: StrPath) -> None:
+    def export_evaluations(self, path: StrPath, encoding: str = "utf-8") -> None:
         check_apart(path, self.path)
         names = [name for name, _, _ in self.recipe.bounds]
         with _opened(self.path) as file:
-            write_evaluations(
-                path, names, self.tally.width, read_records(file, str(self.path), self.length)
-            )
+            records = read_records(file, str(self.path), self.length)
+            write_evaluations(path, names, self.tally.width, records, encoding)
 
     def _read(self, record: Record) -> None:
         kind, fields = record.kind, record.fields

@@ -12,7 +12,13 @@ from manypeaks._methods.picture import (
     Points,
     Territories,
 )
-from manypeaks._methods.registry import DEFAULT_METHOD, METHODS, load_method, method_name
+from manypeaks._methods.registry import (
+    DEFAULT_METHOD,
+    METHODS,
+    load_method,
+    method_families,
+    method_name,
+)
 from manypeaks._methods.settings import Setting, Value, describe_settings
 
 __all__ = [
@@ -37,5 +43,6 @@ __all__ = [
     "Value",
     "describe_settings",
     "load_method",
+    "method_families",
     "method_name",
 ]

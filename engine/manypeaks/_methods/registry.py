@@ -83,3 +83,10 @@ def load_method(name: str) -> type[Method[Any]]:
     module, attribute = METHODS[method_name(name)].location.split(":")
     found = getattr(importlib.import_module(f"manypeaks._methods.{module}"), attribute)
     return cast(type[Method[Any]], found)
+
+
+def method_families() -> dict[str, list[str]]:
+    families: dict[str, list[str]] = {}
+    for name, listing in METHODS.items():
+        families.setdefault(listing.family, []).append(name)
+    return families

@@ -31,7 +31,10 @@ _LEAST_SEARCH = 0.5
 """The share of a budget before which no check is hurried, however many candidates there are."""
 _OPERATIONS_AS_SLOW = 300
 """A formula of this size doubles the time that an evaluation takes."""
+_HEAD_START = 14
+"""Generations before a proof begins. It closes sooner once the first descents have ended."""
 _CHECK_BATCHES_A_STEP = 25
+_STOPPED = "Stopped before the end."
 _BUDGET_SPENT = "The search ended with its budget."
 
 
@@ -75,6 +78,8 @@ class Run:
         self._other_steps = 0
         self._next_look = 0
         self._final: Conclusion | None = None
+        self.is_winding_up = False
+        """If set, the search is over, and the steps that remain check its candidates."""
         self._proof_had_turn = False
         self._suggestions = np.empty((0, box.dimension))
         self._judged = -1
@@ -133,7 +138,9 @@ class Run:
         """Advance one generation, and say whether there is more to do."""
         if self._final is None:
             generation = self.generation
-            if self._checks is None and not self._step_proof():
+            if self._checks is None and self.is_winding_up:
+                self._close(_STOPPED)
+            elif self._checks is None and not self._step_proof():
                 self._step_search()
             if self._checks is not None and self.generation == generation:
                 self._step_checks(self._checks)
@@ -149,7 +156,7 @@ class Run:
     def stop(self) -> None:
         """End now, with the optima so far."""
         if not self.finished:
-            self._end("Stopped before the end.", stopped=True)
+            self._end(_STOPPED, stopped=True)
 
     def extend(self, budget: int) -> None:
         """Raise the whole budget to this, and let a finished or stopped run go on."""
@@ -157,7 +164,7 @@ class Run:
             self._answer.check_again()
             self._checks = None
         self.budget = self._task.budget = checked_budget(budget)
-        self._open_ended, self._next_look = False, 0
+        self._open_ended, self._next_look, self.is_winding_up = False, 0, False
         self._final, self._judged = None, -1
 
     @np.errstate(all="ignore")
@@ -207,7 +214,7 @@ class Run:
     def _step_proof(self) -> bool:
         """The proof and the search take turns. Returns whether this was the proof's."""
         proof, checker = self._answer.proof, self._answer.checker
-        if proof is None or checker is None or not self._method.generation:
+        if proof is None or checker is None or self._method.generation < _HEAD_START:
             return False
         if self._method.follows_proof and self._follow_proof(proof, checker):
             return True
@@ -310,7 +317,7 @@ class Run:
             checker.look(self._answer.offer())
             if self._begin_checks(checker, "needed") or self._begin_checks(checker, "spare"):
                 return
-        if not self._advance_proof():
+        if self.is_winding_up or not self._advance_proof():
             self._end(reason)
 
     def _begin_checks(self, checker: Checker, urgency: Urgency) -> bool:

@@ -1,6 +1,6 @@
 """The geometry of every view: problems and snapshots go in, charts of plain shapes come out."""
 
-from manypeaks._scenes.crowds import CLOSEST_ZOOM, crowd, extent_around_optima
+from manypeaks._scenes.crowds import CLOSEST_ZOOM, box_in_view, crowd, extent_around_optima
 from manypeaks._scenes.ellipses import circle
 from manypeaks._scenes.hatch import hatching
 from manypeaks._scenes.hover import Hit, describe, hit
@@ -34,6 +34,7 @@ __all__ = [
     "Scene",
     "Shape",
     "Tick",
+    "box_in_view",
     "circle",
     "clip_matrix",
     "crowd",

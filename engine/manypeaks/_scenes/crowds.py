@@ -1,8 +1,12 @@
 """Optima that lie too close together to be told apart on the map, and the zoom that parts them."""
 
+import math
+
 import numpy as np
 
 from manypeaks._arrays import Floats
+from manypeaks._problems import Box
+from manypeaks._scenes.scales import rounded
 from manypeaks._scenes.scene import Scene
 from manypeaks._scenes.shapes import WHOLE, Extent
 
@@ -48,3 +52,19 @@ def extent_around_optima(scene: Scene, extent: Extent) -> Extent:
     low = np.clip((places.min(axis=0) + places.max(axis=0) - width) / 2, 0, 1 - width)
     sides = np.column_stack([low, low + width]).ravel().tolist()
     return Extent(*sides, *extent[len(sides) :])
+
+
+def box_in_view(scene: Scene, extent: Extent) -> Box:
+    """The problem's box, narrowed in the variables that the map shows, to round numbers."""
+    box = scene.problem.box
+    bounds, kinds = list(box.bounds), list(box.kinds)
+    for axis, ends in zip(scene.shown_axes(2), (extent[:2], extent[2:]), strict=False):
+        place, shown = int(box.free[axis]), scene.axis(axis).scale.value(np.array(ends))
+        name, least, most = bounds[place]
+        slack = min(np.ptp(shown), np.abs(shown).min() if box.is_log[axis] else np.inf) / 200
+        low, high = (float(rounded(each, slack)) for each in shown.tolist())
+        if kinds[place] == "integer":
+            low, high = math.floor(low), math.ceil(high)
+        bounds[place] = name, float(max(low, least)), float(min(high, most))
+        kinds[place] = "real" if kinds[place] == "periodic" else kinds[place]
+    return Box(bounds, kinds)

@@ -92,7 +92,7 @@ def describe(found: Hit, scene: Scene) -> list[str]:
 def _optimum(row: int, scene: Scene) -> list[str]:
     optima, names = scene.optima, scene.problem.box.names
     kind = optima.kinds[row].capitalize() + " optimum" * (optima.kinds[row] in ("global", "local"))
-    lines = [f"{kind}, rank {row + 1:,}"]
+    lines = [kind]
     lines.append(f"{height_name(scene.problem)}: {number_text(optima.values[row], 10)}")
     pairs = zip(names[:_MOST_NAMED], optima.points[row], strict=False)
     lines += [f"{name} = {number_text(value, 8)}" for name, value in pairs]

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._problems import Problem
+from manypeaks._scenes.basins import basin_shape
 from manypeaks._scenes.contours import Tracer
 from manypeaks._scenes.sampling import LandscapeRequest
 from manypeaks._scenes.scales import (
@@ -19,11 +19,19 @@ from manypeaks._scenes.scales import (
     level_labels,
     number_text,
 )
-from manypeaks._scenes.shapes import ColourBar, Extent, Role, Shape, present, strokes
+from manypeaks._scenes.shapes import (
+    WHOLE,
+    ColourBar,
+    Extent,
+    Role,
+    Shape,
+    present,
+    strokes,
+    upright_bands,
+)
+from manypeaks._scenes.zero_curves import zero_curves
 
 _MOST_VERTICES = 90_000
-_MOST_CURVES = 8
-_TALL = (-1.0, 2.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,7 @@ class Landscape:
     shapes: tuple[Shape, ...] = ()
     bar: ColourBar | None = None
     remark: str = ""
+    basins: Shape | None = None
 
 
 def height_name(problem: Problem) -> str:
@@ -67,30 +76,43 @@ def landscape_of(
         else:
             scale = Scale.fitting(known, crowd=0.2 * (not plain))
             shapes, bar = _contours(heights, telling, request) if len(known) else ([], None)
-        if not problem.costly and len(known) < heights.size:
-            shapes.append(_where_positive(Role.UNDEFINED, np.isnan(heights) - 0.01, request.extent))
+        if problem.goal == "roots" and heights.ndim == 2 and not problem.costly:
+            shapes += _equation_shapes(request, len(heights), abandoned)
+        if len(known) < heights.size and (not problem.costly or (heights.ndim == 2 and len(known))):
+            role = Role.UNKNOWN if problem.costly else Role.UNDEFINED
+            shapes.append(_where_positive(role, np.isnan(heights) - 0.01, request.extent))
+        excess = np.zeros(heights.shape)
         if problem.constraints:
             excess = request.sample(
                 lambda points: problem.excesses(points).max(axis=1), len(heights), abandoned
             )
             shapes.append(_where_positive(Role.EXCLUDED, excess, request.extent))
         if problem.equalities and heights.ndim == 2:
-            shapes.append(_equality_curves(request, len(heights), abandoned))
-        return Landscape(request, scale.position(heights), scale, present(shapes), bar, remark)
+            curves = zero_curves(problem.equality_residuals, request, len(heights), abandoned)
+            shapes.append(Shape(Role.EQUALITY, np.concatenate(curves)))
+        basins = _basins(heights, excess, request)
+        return Landscape(
+            request, scale.position(heights), scale, present(shapes), bar, remark, basins
+        )
 
 
-def _equality_curves(request: LandscapeRequest, size: int, abandoned: Callable[[], bool]) -> Shape:
-    residuals = request.problem.equality_residuals
-    count = residuals(request.problem.box.low[None]).size
-    curves = []
-    for column in range(min(count, _MOST_CURVES)):
-        values = request.sample(partial(_column_of, residuals, column), size, abandoned)
-        curves.append(Tracer(np.clip(values, -1e150, 1e150), request.extent).lines(0.0))
-    return Shape(Role.EQUALITY, np.concatenate(curves))
+def _equation_shapes(
+    request: LandscapeRequest, size: int, abandoned: Callable[[], bool]
+) -> list[Shape]:
+    curves = zero_curves(request.problem.function, request, size, abandoned)
+    return [
+        Shape(Role.ZERO_CURVE, lines, np.full(len(lines), place), name=f"Equation {place + 1}")
+        for place, lines in enumerate(curves)
+    ]
 
 
-def _column_of(function: Callable[[Floats], Floats], column: int, points: Floats) -> Floats:
-    return function(points)[:, column]
+def _basins(heights: Floats, excess: Floats, request: LandscapeRequest) -> Shape | None:
+    """Only where the map holds the whole problem: a slice's dips are no optima."""
+    problem = request.problem
+    is_whole = request.extent[:2] == WHOLE[:2] and not (request.cut.others or problem.equalities)
+    if not is_whole or problem.costly or problem.goal not in ("min", "max"):
+        return None
+    return basin_shape(np.where(excess > 0, np.nan, heights * (-1 if problem.goal == "max" else 1)))
 
 
 def _off_the_plain(known: Floats, problem: Problem) -> Floats:
@@ -150,10 +172,3 @@ def _where_positive(role: Role, values: Floats, extent: Extent) -> Shape:
     changes = np.flatnonzero(np.diff(np.r_[False, values > 0, False]))
     edges = extent.left + (changes - 0.5) / (len(values) - 1) * (extent.right - extent.left)
     return upright_bands(role, np.clip(edges, 0, 1).reshape(-1, 2))
-
-
-def upright_bands(role: Role, intervals: Floats) -> Shape:
-    """(K, 2) intervals of one variable as bands over the whole height of a chart."""
-    across = intervals[:, [0, 1, 1, 0, 0]]
-    up = np.broadcast_to(np.array(_TALL)[[0, 0, 1, 1, 0]], across.shape)
-    return strokes(role, np.stack([across, up], axis=2))

@@ -6,6 +6,7 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._methods import Boxes, Ellipsoids, Territories
+from manypeaks._problems import Problem
 from manypeaks._scenes.cut import Cut
 from manypeaks._scenes.ellipses import outlines, spreads
 from manypeaks._scenes.landscape import Landscape, height_name
@@ -16,8 +17,10 @@ from manypeaks._scenes.scene import Scene
 from manypeaks._scenes.shapes import Chart, Extent, Role, Shape, present, strokes
 from manypeaks._scenes.symbols import symbol_shapes
 from manypeaks._scenes.territories import territory_shapes
+from manypeaks._scenes.trails import Trails
 
 _MOST_NAMED = 6
+_CLOSEST_FOR_BASINS = 0.1
 _CURVE_HOME = Extent(bottom=-0.06, top=1.06)
 
 
@@ -31,6 +34,9 @@ class MapMaker:
         self._cut: Cut | None = None
         self._regions: tuple[Shape, ...] = ()
         self._regions_key: object = None
+        self._trails = Trails()
+        self._basins: tuple[Problem, Shape, Shape] | None = None
+        """Of the whole box, filled and hollow. They serve for a closer look too."""
 
     def chart(self, scene: Scene, extent: Extent, follow: bool = True) -> Chart:
         """`follow` lets the landscape move to the moment's slice and evaluated points."""
@@ -38,15 +44,19 @@ class MapMaker:
             self._cut = scene.cut(self._cut)
             evaluated = scene.evaluated if scene.problem.costly else None
             self.worker.ask(LandscapeRequest(scene.problem, self._cut, extent, evaluated))
-        self.landscape = landscape = self.worker.latest
+        self.landscape = landscape = self.worker.latest or self._stand_in(scene)
         cut = landscape.request.cut if landscape else self._cut
-        ground = landscape.shapes if landscape else ()
+        ground = self._ground(landscape, scene, extent) if landscape else ()
         regions = self._territories(scene.picture.territories, cut, extent)
         regions += _open_boxes(scene.picture.open_boxes, cut)
         caption = _caption(scene, cut, landscape)
         across, symbols = scene.axis(cut.axes[0]), symbol_shapes(scene, cut.axes)
         if len(cut.axes) == 2:
-            figures = _ellipses(scene.picture.ellipsoids, cut) + symbols
+            figures = (
+                self._trails.shapes(scene, cut.axes)
+                + _ellipses(scene.picture.ellipsoids, cut)
+                + symbols
+            )
             up, bar = scene.axis(cut.axes[1]), landscape.bar if landscape else None
             return Chart(caption, across, up, ground, regions, figures, bar=bar, aspect=1.0)
         if landscape is None:
@@ -58,6 +68,29 @@ class MapMaker:
         return Chart(
             caption, across, up, ground, regions, figures, home=_CURVE_HOME, zooms=(True, False)
         )
+
+    def _stand_in(self, scene: Scene) -> Landscape | None:
+        """The last landscape of the same box, so that a changing formula does not flicker."""
+        if self.landscape is None or self._cut is None or scene.problem.costly:
+            return None
+        request, box = self.landscape.request, scene.problem.box
+        is_alike = (request.problem.box.axes, request.cut.axes) == (box.axes, self._cut.axes)
+        return self.landscape if is_alike and request.problem.goal == scene.problem.goal else None
+
+    def _ground(self, landscape: Landscape, scene: Scene, extent: Extent) -> tuple[Shape, ...]:
+        """Basins lie between the bands and the rest. Under territories only their edges show."""
+        problem, shapes = landscape.request.problem, landscape.shapes
+        if landscape.basins is not None and not (
+            self._basins and self._basins[1] is landscape.basins
+        ):
+            self._basins = problem, landscape.basins, replace(landscape.basins, hollow=True)
+        if self._basins is None or self._basins[0] is not problem:
+            return shapes
+        if extent.right - extent.left < _CLOSEST_FOR_BASINS:
+            return shapes
+        bands = sum(shape.role is Role.BAND for shape in shapes)
+        basins = self._basins[1] if scene.picture.territories is None else self._basins[2]
+        return (*shapes[:bands], basins, *shapes[bands:])
 
     def _territories(
         self, territories: Territories | None, cut: Cut, extent: Extent
@@ -125,7 +158,7 @@ def _caption(scene: Scene, cut: Cut, landscape: Landscape | None) -> str:
         if not count:
             return "The landscape will be drawn from the points that the search evaluates."
         source = f"Estimated from {count:,} evaluated point{'s' * (count > 1)}"
-        parts.append(f"{source}: the best over all other variables." if cut.others else source)
+        parts.append(f"{source}: the best over the other variables." if cut.others else source)
     elif cut.others:
         box = scene.problem.box
         anchor = box.to_user(np.array([cut.anchor]))[0, box.free]

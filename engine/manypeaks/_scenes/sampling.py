@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from manypeaks._arrays import Floats
+from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._errors import Interrupted
 from manypeaks._problems import Problem
 from manypeaks._scenes.cut import Cut, lattice
@@ -16,6 +16,10 @@ _SIZES = (257, 129, 65)
 _CURVE_SIZE = 2049
 _SECONDS = 0.6
 _BATCH = 4096
+_REACH, _REACH_IF_PROJECTED = 0.2, 0.09
+"""Of the view. Farther from every point that is used, the function is shown as unknown."""
+_SUPPORT = 6
+"""Points in a cell, for each hidden variable, whose best may stand for the best there is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,13 +81,16 @@ class LandscapeRequest:
             return np.asarray(np.interp(wanted, places[order, 0], heights[order], np.nan, np.nan))
 
         from scipy.interpolate import LinearNDInterpolator
-        from scipy.spatial import QhullError
+        from scipy.spatial import KDTree, QhullError
 
         size = _SIZES[1]
         try:
-            return LinearNDInterpolator(places, heights)(self.places(size)).reshape(size, size)
+            grid = LinearNDInterpolator(places, heights)(self.places(size))
         except (QhullError, ValueError):  # Too few points, or all on one line.
             return np.full((size, size), np.nan)
+        reach = _REACH_IF_PROJECTED if self.cut.others else _REACH
+        gaps = KDTree(places).query(self.places(size))[0] / (self.extent.right - self.extent.left)
+        return np.where(gaps < reach, grid, np.nan).reshape(size, size)
 
     def _best_evaluated(self) -> tuple[Floats, Floats]:
         """The best point in each small cell, which bounds the work and hides other variables."""
@@ -98,5 +105,26 @@ class LandscapeRequest:
         start = np.array([self.extent.left, self.extent.bottom])[: len(axes)]
         inside = (places - start) / (self.extent.right - self.extent.left)
         where = np.floor(np.clip(inside, -1, 2) * cells)
-        _, first = np.unique(where @ np.array([1.0, 4 * cells])[: len(axes)], return_index=True)
+        keys = where @ np.array([1.0, 4 * cells])[: len(axes)]
+        _, first, counts = np.unique(keys, return_index=True, return_counts=True)
+        if self.cut.others:
+            first = first[
+                _are_supported(
+                    where[first],
+                    sign * self.evaluated.heights[order[first]],
+                    counts,
+                    len(self.cut.others),
+                )
+            ]
         return places[first], self.evaluated.heights[order[first]]
+
+
+def _are_supported(cells: Floats, depths: Floats, counts: Ints, hidden: int) -> Bools:
+    """A cell's best is only a ceiling. It counts if it is of many, or low among its neighbours."""
+    is_beside = np.abs(cells[:, None] - cells).max(axis=2) <= 1
+    is_lower = is_beside & (depths < depths[:, None])
+    is_low = (3 * is_lower.sum(axis=1) < is_beside.sum(axis=1)) & (
+        is_beside @ counts >= _SUPPORT * hidden
+    )
+    is_peak = is_lower.sum(axis=1) >= np.maximum(is_beside.sum(axis=1) - 2, 1)
+    return np.asarray(is_low | (counts >= _SUPPORT * hidden * np.where(is_peak, 4, 1)))

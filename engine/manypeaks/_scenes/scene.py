@@ -8,7 +8,7 @@ from manypeaks._answers import Optima
 from manypeaks._arrays import Floats, Ints
 from manypeaks._methods import Picture
 from manypeaks._problems import Problem
-from manypeaks._runs import Snapshot
+from manypeaks._runs import Replay, Snapshot
 from manypeaks._scenes.cut import Cut
 from manypeaks._scenes.sampling import Evaluated
 from manypeaks._scenes.scales import Axis, Scale
@@ -26,6 +26,7 @@ class Scene:
     selection: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     axes: tuple[int, ...] = (0, 1, 2)
     """The free variables to show; a view takes as many as it needs."""
+    replay: Replay | None = None
 
     @property
     def dimension(self) -> int:

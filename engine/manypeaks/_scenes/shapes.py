@@ -31,6 +31,7 @@ class Role(Enum):
     CHOSEN = "Chosen"
     REJECTED = "Not chosen"
     LEADER = "Leaders"
+    TRAIL = "Trails"
     NICHE = "Niche radii"
     ELLIPSE = "Ellipses"
     BALL = "Ellipsoids"
@@ -43,10 +44,13 @@ class Role(Enum):
     MARK = "Marks"
     EVALUATED = "Evaluated"
     FAILED = "Failed"
+    ZERO_CURVE = "Equations"
     EQUALITY = "Equality"
     EXCLUDED = "Excluded"
     UNDEFINED = "Undefined"
+    UNKNOWN = "Unknown"
     CURVE = "Function"
+    BASIN = "Basins"
     CONTOUR = "Contour lines"
     BAND = "Filled contours"
     SERIES = "Series"
@@ -183,3 +187,10 @@ def strokes(role: Role, lines: Floats, groups: Ints | None = None) -> Shape:
 def present(shapes: Iterable[Shape]) -> tuple[Shape, ...]:
     """Those that have anything to draw."""
     return tuple(shape for shape in shapes if len(shape.points))
+
+
+def upright_bands(role: Role, intervals: Floats) -> Shape:
+    """(K, 2) intervals of one variable as bands over the whole height of a chart."""
+    across = intervals[:, [0, 1, 1, 0, 0]]
+    up = np.broadcast_to(np.array([-1.0, 2.0])[[0, 0, 1, 1, 0]], across.shape)
+    return strokes(role, np.stack([across, up], axis=2))

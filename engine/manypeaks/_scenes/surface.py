@@ -1,6 +1,5 @@
 """The landscape as a mesh, and the map's figures laid on it."""
 
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -15,7 +14,7 @@ from manypeaks._scenes.solids import Camera, Ticker, room
 
 _MESH_SIZE = 129
 _ALWAYS_SEEN = (*LEADING, Role.SELECTED)
-_LINES = (Role.NICHE, Role.ELLIPSE, Role.TERRITORY, Role.GHOST_TERRITORY, Role.MARGIN)
+_LINES = (Role.NICHE, Role.ELLIPSE, Role.TRAIL)
 _SIGHT_STEPS = np.linspace(0.04, 1, 14) ** 1.5
 
 
@@ -49,34 +48,27 @@ def clip_matrix(camera: Camera, extent: Extent) -> Floats:
 
 
 def surface_chart(flat: Chart, landscape: Landscape, camera: Camera, ticks_of: Ticker) -> Chart:
-    """The map's ground becomes the skin of the mesh, and all else is laid on top."""
+    """The map's ground and regions become the skin of the mesh, and all else is laid on top."""
     assert flat.across is not None
     assert flat.up is not None
     heights = Axis(height_name(landscape.request.problem), landscape.scale)
     ground, labels = room(camera, (flat.across, flat.up, heights), ticks_of)
-    figures = [part for shape in flat.figures for part in _draped(shape, landscape, camera)]
+    laid = (_subdivided(shape) if shape.role is Role.TRAIL else shape for shape in flat.figures)
+    figures = [part for shape in laid for part in _draped(shape, landscape, camera)]
     return Chart(
         flat.caption,
         ground=ground,
         figures=present(figures),
-        skin=flat.ground,
-        regions=_borders(flat.regions, landscape, camera),
+        skin=flat.ground + flat.regions,
         labels=labels,
         aspect=camera.aspect,
     )
 
 
-@lru_cache(maxsize=2)
-def _borders(regions: tuple[Shape, ...], landscape: Landscape, camera: Camera) -> tuple[Shape, ...]:
-    """The visible edges of territories. Painting them on the skin would take a new rendering."""
-    parts = (_draped(_subdivided(shape), landscape, camera)[-1] for shape in regions)
-    return tuple(replace(part, hollow=True) for part in parts)
-
-
 def _subdivided(shape: Shape) -> Shape:
     """The same lines in pieces short enough to follow the surface."""
     runs = np.nan_to_num(np.diff(shape.points, axis=0, append=np.nan))
-    pieces = (np.hypot(*runs.T) * 60).astype(np.int64) + 1
+    pieces = (np.hypot(*runs.T) * 30).astype(np.int64) + 1
     source = np.repeat(np.arange(len(pieces)), pieces)
     share = (np.arange(len(source)) - (np.cumsum(pieces) - pieces)[source]) / pieces[source]
     repeated = shape.at(shape.points, source)

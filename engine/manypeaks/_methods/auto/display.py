@@ -5,14 +5,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from manypeaks._arrays import Floats
+from manypeaks._arrays import Floats, Ints
 from manypeaks._ask_tell import Steps
 from manypeaks._local import Cma, folded
 from manypeaks._methods.picture import Ellipsoids, GroupState, Picture, Points
 
 Result = TypeVar("Result")
 
-_MOST_SHOWN = 500
+_MOST_SHOWN, _MOST_FOLLOWED = 500, 24
 
 
 @dataclass
@@ -24,6 +24,8 @@ class _Search:
     best_point: Floats
     best: float = np.inf
     age: int = 0
+    is_one_search: bool = True
+    """If not, its best point leads nothing."""
 
 
 class ActiveSearches:
@@ -33,6 +35,7 @@ class ActiveSearches:
         self._ended: list[int] = []
         self._lasting: dict[str, int] = {}
         self._count = 0
+        self._to_hide: list[int] = []
 
     def watch(self, name: str, steps: Steps[Result], strategy: Cma | None = None) -> Steps[Result]:
         """The same steps, shown as a group of their own."""
@@ -48,8 +51,19 @@ class ActiveSearches:
             age = self._active[group].age + 1 if group in self._active else 1
             shown = points[:_MOST_SHOWN], values[:_MOST_SHOWN]
             self._active[group] = _Search(
-                name, None, *shown, points[best], float(values[best]), age
+                name, None, *shown, points[best], float(values[best]), age, bool(key)
             )
+
+    def show_each(self, name: str, points: Floats, values: Floats, ended: Ints) -> None:
+        """Descents side by side. The first few are groups of their own, and leave trails."""
+        if self._watched:
+            for row in self._to_hide:
+                self.hide(f"{name} {row}")
+            for row in range(min(len(values), _MOST_FOLLOWED)):
+                self.show(name, points[[row]], values[[row]], key=f"{name} {row}")
+            if len(values) > _MOST_FOLLOWED:
+                self.show(name, points[_MOST_FOLLOWED:], values[_MOST_FOLLOWED:])
+            self._to_hide = ended[ended < _MOST_FOLLOWED].tolist()
 
     def hide(self, name: str) -> None:
         self._active.pop(self._lasting.pop(name, -1), None)
@@ -92,10 +106,11 @@ class ActiveSearches:
             np.hstack([search.values for search in searches]),
             np.repeat(groups, [len(search.values) for search in searches]),
         )
+        leads = np.array([search.is_one_search for search in searches])
         leaders = Points(
-            np.array([search.best_point for search in searches]),
-            np.array([search.best for search in searches]),
-            groups,
+            np.array([search.best_point for search in searches])[leads],
+            np.array([search.best for search in searches])[leads],
+            groups[leads],
         )
         shaped = {key: each.strategy for key, each in self._active.items() if each.strategy}
         ellipsoids = Ellipsoids(

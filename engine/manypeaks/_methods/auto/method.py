@@ -42,7 +42,7 @@ _DELAYS = {
     RANDOM_START: 130,
     CLOUD: 500,
     WALK: 500,
-    NEWTON: 100,
+    NEWTON: 1,
     ZOOM: 200,
 }
 """Evaluations before each starts, times about the number of variables. Later leaves easy
@@ -72,10 +72,10 @@ class Auto(Method[AutoSettings]):
     effort_per_evaluation = 10
     explanation = (
         "Several searches run side by side, each in its own colour. An even sample covers the "
-        "box, and quick descents start from its dips. Clouds, drawn with their ellipses, evolve "
-        "on rough ground and keep away from the optima already known. Rows and grids of points "
-        "try combinations of those optima. Whatever finds new ones gets more of the budget, and "
-        "the search ends by itself once it only finds the same ones again."
+        "box, and quick descents, which leave trails, start from its dips. Clouds, drawn with "
+        "their ellipses, evolve on rough ground and keep away from the optima already known. "
+        "Whatever finds new ones gets more of the budget. The search ends once its answer is "
+        "proved, or it only finds the same ones again."
     )
 
     def __init__(self, task: Task, settings: AutoSettings) -> None:

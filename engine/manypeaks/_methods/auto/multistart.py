@@ -54,6 +54,8 @@ class Multistart:
         )
         if not task.is_cheap:  # A model that may be dear should show its first roots early.
             most = min(most, _WIDTH_A_VARIABLE * domain.dimension)
+        elif not task.seeks_roots:  # Wide batches would get few turns beside the other searches.
+            most = min(most, _WIDTH_A_VARIABLE * max(domain.dimension - 1, 1))
         width = int(np.clip(task.budget // (_DESCENTS_A_BUDGET * cost), 2, most))
         descents = (LevenbergMarquardt if task.seeks_roots else Newton)(domain, width)
         while True:
@@ -61,9 +63,8 @@ class Multistart:
                 descents.start(self._starts(count))
             self._record((yield from descents.iterate()))
             self._state.searches += len(descents.vacant)
-            self._state.active.show(
-                "Newton", domain.to_unit(descents.points), descents.values.copy()
-            )
+            places, values = domain.to_unit(descents.points), descents.values.copy()
+            self._state.active.show_each("Newton", places, values, descents.vacant)
 
     def _starts(self, count: int) -> Starts:
         domain, rng = self._domain, self._state.rng

@@ -49,7 +49,7 @@ class ShirSettings(NicheSettings):
     )
     success: str = setting(
         "share",
-        "With plus: whether the step follows the share of offspring that succeed, or that any does.",
+        "With plus: whether the step follows the share of successes, or that there is any.",
         choices=("share", "any"),
     )
     restart_points: int = setting(5, "p: extra searches that start afresh.", low=0, high=1000)
