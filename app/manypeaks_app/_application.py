@@ -45,6 +45,6 @@ def run_window(path: Path | None) -> int:
     heartbeat.start()
     window.show()
     if path is not None:
-        window.run_controller.open(path)
+        window.open_file(path)
     QTimer.singleShot(0, window.run_controller.offer_recovery)
     return application.exec()

@@ -7,7 +7,7 @@ more, ask in the user's units, where a float resolves an optimum however wide th
 from collections.abc import Generator
 from typing import Any, NamedTuple, TypeVar
 
-from manypeaks._arrays import Floats
+from manypeaks._arrays import Bools, Floats, Ints
 
 UNUSABLE = 1e300
 """Values from here up are no optimum: excluded points, ordered by how far they break the
@@ -19,6 +19,22 @@ class Query(NamedTuple):
     """(S, D): the free variables, in the user's units."""
     order: int = 0
     """Derivatives up to this order are wanted. A point counts as one evaluation all the same."""
+    is_estimate: bool = False
+    """Whether a sample of a fit's rows will do."""
+
+
+class ModelForm(NamedTuple):
+    """What a search may know of a model that is fitted, in its free parameters."""
+
+    is_linear: Bools
+    relabellings: list[tuple[Ints, Floats]]
+    """The model is the same at ``point[order] * signs``."""
+    landmarks: Floats
+    """Values of the predictors."""
+    is_thinned: bool
+    """Whether there are so many rows that estimates are worth asking for."""
+    has_steps: bool
+    is_unbounded: Bools
 
 
 class Reply(NamedTuple):
@@ -31,7 +47,7 @@ class Reply(NamedTuple):
     gradients: Floats | None = None
     """(S, E, D), of the residuals; or (S, 1, D), of the values."""
     hessians: Floats | None = None
-    """(S, D, D), of the values."""
+    """(S, D, D), of the values; for a fit, Gauss-Newton's."""
 
     def part(self, rows: slice) -> "Reply":
         values, residuals, gradients, hessians = self

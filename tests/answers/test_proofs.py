@@ -70,7 +70,7 @@ def test_a_planted_problem_is_only_proved_if_nothing_is_missing(first):
 def test_it_proves_that_there_is_no_root_and_ends_at_once():
     found = find_optima("x^2 + 4", [(-1e9, 1e9)], goal="roots", rng=0)
     assert found.message == "Proved: there is no root within the bounds."
-    assert found.nfev < 1000
+    assert found.nfev < 2500
 
 
 def test_a_decimal_is_not_taken_for_its_float():

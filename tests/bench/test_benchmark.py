@@ -30,7 +30,7 @@ def test_suites_have_the_papers_sizes_and_budgets():
         20,
         86,
         11,
-        21,
+        23,
     ]
     assert [case.budget for case in SUITES["wehr86"].cases[:5]] == [200_000] * 5
 
@@ -174,6 +174,8 @@ def test_rank_tests_of_invented_runs():
 
 
 def test_a_coarser_accuracy_scores_points_that_are_not_yet_within_the_tolerance():
-    (trial,) = Benchmark.of("martinez", ["nsjde"], 1, problems=["4"], budget=4000).trials()
+    (trial,) = Benchmark.of(
+        "martinez", ["nsjde:admission=0.003"], 1, problems=["4"], budget=4000
+    ).trials()
     result = run_trial(trial).result
     assert result.peaks[0] > result.reported

@@ -51,7 +51,9 @@ def test_a_far_near_miss_in_an_expanded_domain_is_no_optimum():
 def test_maximum_peak_ratio():
     judge, best = judge_of("shir", "shir-rastrigin-3d"), find_entry("shir-rastrigin").leading(3)
     assert judge.maximum_peak_ratio(best) == pytest.approx(1)
-    assert judge.maximum_peak_ratio(best[[0, 0, 0, 0]]) == pytest.approx(1 / 4)
+    # Equation 30 sums the values of the leaders, wherever they are.
+    assert judge.maximum_peak_ratio(best[[0, 0, 0, 0]]) == pytest.approx(1)
+    assert [judge.distinct_optima(each) for each in (best, best[[0, 0, 0, 0]])] == [4, 1]
     poorer = np.vstack([best[:3], [2, 0, 0]])
     assert judge.maximum_peak_ratio(poorer) == pytest.approx(3 * 0.995 / (2 * 0.995 + 4), abs=1e-3)
 

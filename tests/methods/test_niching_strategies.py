@@ -23,9 +23,9 @@ def learnt(rule, child, child_value):
     numbers = np.array([[1.0, 0.1, 0, adaptation.TARGET_SUCCESS, 0.3, 1]])
     vectors, factors = np.zeros((1, 3, 2)), np.array([[np.eye(2), np.eye(2)]])
     vectors[0, adaptation.MEAN] = 0.5
-    first, points = np.zeros(1, np.int64), np.array([child])
+    first, moves = np.zeros(1, np.int64), (np.array([child]) - 0.5) / 0.1
     adaptation.learn(
-        rule, numbers, vectors, factors, first, first, points, np.array([child_value]), 1
+        rule, numbers, vectors, factors, first, first, moves, np.array([child_value]), 1
     )
     assert factors[0, 0] @ factors[0, 1] == pytest.approx(np.eye(2))
     return numbers[0, adaptation.STEP], factors[0, 0]

@@ -54,7 +54,8 @@ class Preferences:
             return None
 
     def set_last_problem(self, recipe: Recipe) -> None:
-        self.update(problem=base64.b64encode(header(VERSION) + pack_recipe(recipe)).decode())
+        if len(record := pack_recipe(recipe)) < _LARGEST_FILE / 4:  # A fit's data may be large.
+            self.update(problem=base64.b64encode(header(VERSION) + record).decode())
 
     def _read(self) -> dict[str, Any]:
         try:

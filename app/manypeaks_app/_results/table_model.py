@@ -1,5 +1,6 @@
 """The optima as rows, sorted and filtered without copying them."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,19 @@ def _text(cell: object) -> str:
     if cell % 1 == 0 and abs(cell) < 1e10:
         return str(int(cell))
     return f"{cell:.1e}" if 0 < abs(cell) < 1e-6 else f"{cell:.6g}"
+
+
+def with_error(value: float, error: float) -> str:
+    """To the digits that a standard error leaves meaningful."""
+    if error == np.inf:
+        return f"{_text(value)} ± ∞"
+    if not 1e-7 * abs(value) < error < np.inf:
+        return _text(value)
+    places = 1 - math.floor(math.log10(error))
+    if -3 <= places <= 6:
+        return " ± ".join(f"{round(each, places):.{max(places, 0)}f}" for each in (value, error))
+    digits = max(places + math.floor(math.log10(max(abs(value), error))), 1)
+    return f"{value:.{digits}e} ± {error:.1e}"
 
 
 class OptimaModel(QAbstractTableModel):
@@ -78,7 +92,8 @@ class OptimaModel(QAbstractTableModel):
     def data(self, index: Index, role: int = 0) -> Any:
         if role not in (Role.DisplayRole, Role.ToolTipRole, Role.TextAlignmentRole):
             return None
-        cell = self._cells(index.column())[int(self.rows[index.row()])]
+        row = int(self.rows[index.row()])
+        cell = self._cells(index.column())[row]
         if role == Role.TextAlignmentRole:
             side = (
                 Qt.AlignmentFlag.AlignHCenter
@@ -88,11 +103,17 @@ class OptimaModel(QAbstractTableModel):
             return side | Qt.AlignmentFlag.AlignVCenter
         if role == Role.ToolTipRole and isinstance(cell, float):
             return repr(float(cell))
-        return _text(cell)
+        return self._text_at(row, index.column())
 
     def longest_text(self, column: int, lines: slice) -> str:
-        cells = self._cells(column)
-        return max((_text(cells[row]) for row in self.rows[lines].tolist()), key=len, default="")
+        texts = (self._text_at(row, column) for row in self.rows[lines].tolist())
+        return max(texts, key=len, default="")
+
+    def _text_at(self, row: int, column: int) -> str:
+        cell, errors = self._cells(column)[row], self.optima.errors
+        if errors is None or not 0 < column <= len(self.names):
+            return _text(cell)
+        return with_error(cell, errors[row, column - 1])
 
     def _cells(self, column: int) -> Any:
         optima = self.optima

@@ -15,6 +15,7 @@ from manypeaks_app._widgets.text import MUTED, plain_label
 Texts = tuple[str, str, Kind]
 
 _DEFAULT: Texts = ("-5", "5", "real")
+_UNBOUNDED: Texts = ("-inf", "inf", "real")
 _ROWS_IN_SIGHT = 9.5
 _MANY = 4
 """From this many variables, one more row sets them all."""
@@ -42,13 +43,14 @@ class BoundsEditor(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFixedHeight(0)
 
-    def set_names(self, names: Sequence[str]) -> None:
+    def set_names(self, names: Sequence[str], *, unbounded: bool = False) -> None:
+        """`unbounded` is how new ones start."""
         if list(names) != list(self.rows):
             self._remembered |= {
                 name: (row.low.text(), row.high.text(), row.kind.kind)
                 for name, row in self.rows.items()
             }
-            self._build(names)
+            self._build(names, _UNBOUNDED if unbounded else _DEFAULT)
 
     def set_box(self, box: Box) -> None:
         texts = {
@@ -56,7 +58,7 @@ class BoundsEditor(QScrollArea):
             for (name, low, high), kind in zip(box.bounds, box.kinds, strict=True)
         }
         self._remembered |= texts
-        self._build(list(texts))
+        self._build(list(texts), _DEFAULT)
 
     def box(self) -> Box:
         bounds: list[Bound] = []
@@ -66,7 +68,7 @@ class BoundsEditor(QScrollArea):
                 bounds += Box([bound], [row.kind.kind]).bounds
         return Box(bounds, [row.kind.kind for row in self.rows.values()])
 
-    def _build(self, names: Sequence[str]) -> None:
+    def _build(self, names: Sequence[str], usual: Texts) -> None:
         sheet = QWidget()
         grid = QGridLayout(sheet)
         grid.setContentsMargins(0, 0, 2, 0)
@@ -78,10 +80,12 @@ class BoundsEditor(QScrollArea):
             for field in self.every[:2]:
                 field.setPlaceholderText("set all")
                 field.textEdited.connect(self._spread)
-        texts = _DEFAULT
+        texts = usual
         for name in names:
             # A new variable follows its neighbour.
-            texts = self._remembered.get(name, texts if texts[2] == "real" else _DEFAULT)
+            texts = self._remembered.get(
+                name, texts if texts[2] == "real" and usual is _DEFAULT else usual
+            )
             self.rows[name] = self._add_row(grid, name, texts)
         self.setWidget(sheet)
         lines = max(1, len(names) + (self.every is not None))

@@ -26,6 +26,7 @@ class FormulaBox(QWidget):
         self.editor.setAccessibleName(name)
         self.editor.setPlaceholderText(example)
         self.editor.setTabChangesFocus(True)
+        self.editor.setAcceptDrops(False)  # A dropped file is for the window to open.
         font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
         font.setPointSizeF(self.font().pointSizeF())
         self.editor.setFont(font)

@@ -11,6 +11,7 @@ from manypeaks._jobs import Recipe, Source, drawable_problem
 from manypeaks._problems import Goal, Objective
 from manypeaks._runs import Keep, Plan
 from manypeaks_app._setup.bounds import BoundsEditor
+from manypeaks_app._setup.fit_page import FitPage
 from manypeaks_app._setup.formula_box import FormulaBox
 from manypeaks_app._setup.sources import (
     CataloguePage,
@@ -25,6 +26,7 @@ from manypeaks_app._widgets.text import Note, heading, plain_label, tooltip
 
 _SOURCES = {
     "formula": "Formula",
+    "fit": "Fit to data",
     "catalogue": "Catalogue",
     "python": "Python file",
     "command": "Program",
@@ -41,7 +43,8 @@ class ProblemPanel(QWidget):
         self.source = Choice("Where the function comes from", _SOURCES.items())
         self.formula, self.catalogue = FormulaPage(), CataloguePage()
         self.python, self.program = PythonPage(), ProgramPage()
-        pages = self.formula, self.catalogue, self.python, self.program
+        self.fit = FitPage()
+        pages = self.formula, self.fit, self.catalogue, self.python, self.program
         self._pages: dict[str, SourcePage] = dict(zip(_SOURCES, pages, strict=True))
         self.bounds, self.advice = BoundsEditor(), Note()
         self._goal_before: str | None = None
@@ -83,17 +86,24 @@ class ProblemPanel(QWidget):
     def page(self) -> SourcePage:
         return self._pages[self.source.key()]
 
+    def fitting(self) -> FitPage:
+        """Turn to that page."""
+        self.source.choose("fit")
+        return self.fit
+
     def recipe(self) -> Recipe:
         """Bring the rows of bounds up to date, and state the problem or raise its first mistake."""
         self._follow_equation()
-        goal = cast(Goal, self.goal.key())
+        is_fit = self.page() is self.fit
+        goal = cast(Goal, "min" if is_fit else self.goal.key())
         if goal == "stationary" and self.page() is not self.formula:
             raise FieldError("Stationary points need a typed formula.", self.goal)
         names = self.page().variables(goal)
         formula = self.formula.parsed if self.page() is self.formula else None
         if formula is not None and self.constraints.text().strip():
             names = with_constrained(formula, names, [self.constraints.text()])
-        self.bounds.set_names(names)
+        formula = self.fit.parsed if is_fit else formula
+        self.bounds.set_names(names, unbounded=is_fit)
         if not names:
             raise FieldError("The formula has no variable, such as x.", self.page())
         with self.constraints.checking() as remarks:
@@ -105,7 +115,7 @@ class ProblemPanel(QWidget):
         box = self.bounds.box()
         self.advice.say(box.advice() and f"{box.advice()} Click its name to choose.")
         recipe = Recipe(
-            source=cast(Source, self.source.key()),
+            source=cast(Source, "formula" if is_fit else self.source.key()),
             bounds=box.bounds,
             kinds=box.kinds,
             goal=goal,
@@ -130,7 +140,7 @@ class ProblemPanel(QWidget):
 
     def show_recipe(self, recipe: Recipe) -> None:
         with QSignalBlocker(self):
-            self.source.choose(recipe.source)
+            self.source.choose(recipe.source if recipe.data is None else "fit")
             self.page().show_recipe(recipe)
             self.bounds.set_box(recipe.box())
             self._was_equation = bool(self.formula.is_equation())
@@ -145,6 +155,10 @@ class ProblemPanel(QWidget):
     def _show_page(self) -> None:
         for page in self._pages.values():
             page.setVisible(page is self.page())
+        self.goal.setVisible(self.page() is not self.fit)
+        self._offer_keep()
+        if self.page() is self.fit:
+            self.bounds.set_names([])
         if self.page() is self.catalogue:
             self._adopt_entry()
         self.changed.emit()
@@ -157,5 +171,8 @@ class ProblemPanel(QWidget):
 
     def _goal_chosen(self) -> None:
         self._goal_before = None
-        self.keep.setEnabled(self.goal.key() in ("min", "max"))
+        self._offer_keep()
         self.changed.emit()
+
+    def _offer_keep(self) -> None:
+        self.keep.setEnabled(self.goal.key() in ("min", "max") or self.page() is self.fit)

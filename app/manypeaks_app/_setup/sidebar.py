@@ -69,6 +69,7 @@ class Sidebar(QWidget):
         self.peek()
 
     def shutdown(self) -> None:
+        self.problem.fit.background.shutdown()
         self.method.shutdown()
 
     def _slid(self) -> None:

@@ -9,6 +9,7 @@ from manypeaks._scenes import (
     Scene,
     crowd,
     extent_around_optima,
+    fit_chart,
     parallel_chart,
     plane_chart,
     progress_chart,
@@ -38,6 +39,11 @@ class MapView(LandscapeCanvas):
         if self.shown is not None and self.shown.dimension:
             self.refresh()
             self.plot.show(extent_around_optima(self.shown, self.plot.extent))
+
+
+class FitView(Canvas):
+    def make_chart(self, scene: Scene) -> Chart:
+        return fit_chart(scene, self.plot.extent)
 
 
 class ParallelView(Canvas):

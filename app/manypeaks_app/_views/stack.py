@@ -20,7 +20,7 @@ from manypeaks_app._theme import current_theme
 from manypeaks_app._views.axis_chooser import AxisChooser
 from manypeaks_app._views.canvas import Canvas
 from manypeaks_app._views.figure import Figure
-from manypeaks_app._views.flat_views import MapView, ParallelView, PlaneView, ProgressView
+from manypeaks_app._views.flat_views import FitView, MapView, ParallelView, PlaneView, ProgressView
 from manypeaks_app._views.landscape_canvas import LandscapeCanvas
 from manypeaks_app._views.legend import Legend, layers_of
 from manypeaks_app._views.painting import Look
@@ -40,9 +40,11 @@ _VIEWS: tuple[tuple[str, type[Canvas], int, str], ...] = (
     ("Parallel", ParallelView, 0, "Each optimum as a line across all the variables."),
     ("Objectives", PlaneView, 0, "The two objectives that the method makes of the problem."),
     ("Progress", ProgressView, 0, "Optima found, best value and niches against evaluations."),
+    ("Fit", FitView, 0, "The data, the curve of each fit, and the residuals."),
 )
 """Title, class, fewest variables and tool tip."""
 VIEW_TITLES = tuple(view[0] for view in _VIEWS)
+_FIT = VIEW_TITLES.index("Fit")
 
 
 class ViewStack(QWidget):
@@ -116,6 +118,8 @@ class ViewStack(QWidget):
     def offers(self, index: int) -> bool:
         """Whether that view applies to the problem and the method."""
         kind, fewest = _VIEWS[index][1:3]
+        if kind is FitView:
+            return self._scene is not None and self._scene.problem.fit is not None
         if kind is PlaneView:
             return self._has_plane
         return (self._scene.dimension if self._scene else 2) >= fewest
@@ -139,13 +143,17 @@ class ViewStack(QWidget):
     def set_problem(self, problem: Problem | None, known_points: Floats | None = None) -> None:
         """Start afresh. The zoom and the choice of axes are kept while the bounds are."""
         before = self._scene.problem.box.axes if self._scene else None
-        self._scene = None
+        was_fit, self._scene = self.offers(_FIT), None
         self.chooser.set_names(problem.box.free_names if problem else ())
         if problem is not None:
             self._scene = Scene(problem, known_points, axes=self.chooser.axes)
             if problem.box.axes != before:
                 self._reset_zoom()
-            if problem.box.dimension < _VIEWS[self.view_index][2]:
+            if problem.fit is not None and not was_fit:
+                self.show_view(_FIT)
+            elif problem.box.dimension < _VIEWS[self.view_index][2] or (
+                self.view_index == _FIT and problem.fit is None
+            ):
                 self.show_view(0)
         self._forget_run()
 

@@ -56,6 +56,8 @@ def styles(theme: Theme) -> dict[Role, Style]:
         Role.ROOT_LINE: best_line,
         Role.LOCAL_LINE: Style(muted, 1.0, 0.7),
         Role.SELECTED_LINE: Style(theme.accent, 3.2),
+        Role.DATA: Style(fill=ink, opacity=0.75, form="circle", radius=2.6),
+        Role.RESIDUAL: Style(fill=theme.accent, opacity=0.8, form="circle", radius=2.2),
         Role.POPULATION: member,
         Role.CHOSEN: Style(paper, 0.8, fill=NICHE, form="circle", radius=4.5),
         Role.REJECTED: Style(muted, 1.0, form="circle", radius=3),

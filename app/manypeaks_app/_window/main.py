@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, Qt
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter
 
 from manypeaks import InputError
@@ -66,6 +66,7 @@ class MainWindow(QMainWindow):
         self._live = LiveRuns(self, workspace, self.run_controller, views)
         self.benchmark: BenchDialog | None = None
 
+        self.setAcceptDrops(True)
         self._arrange()
         self._connect()
         self._add_menus()
@@ -97,6 +98,20 @@ class MainWindow(QMainWindow):
         self.theme = choice
         apply_theme(choice)
         self.preferences.update(theme=choice)
+
+    def open_file(self, path: Path) -> None:
+        """A saved run, or else a table to fit."""
+        if path.suffix.lower() == ".peaks":
+            self.run_controller.open(path)
+        else:
+            self.sidebar.problem.fitting().open(path)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if files := [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]:
+            self.open_file(Path(files[0]))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.run_controller.may_discard(self.workspace.runs):
@@ -154,7 +169,12 @@ class MainWindow(QMainWindow):
     def _add_menus(self) -> None:
         bar, controls, area = MenuBar(self), self.controls, self.view_area
         self.setMenuBar(bar)
-        bar.add_file_menu(self.exports, self.preferences, self.run_controller.open)
+        bar.add_file_menu(
+            self.exports,
+            self.preferences,
+            self.run_controller.open,
+            lambda: self.sidebar.problem.fitting().choose_file(),
+        )
         bar.add_edit_menu(self.exports, lambda: self.sidebar.problem.page().setFocus())
         bar.add_examples_menu(self.run_example)
         bar.add_run_menu(

@@ -24,7 +24,11 @@ Page = tuple[str, Callable[[], object]]
 
 class MenuBar(QMenuBar):
     def add_file_menu(
-        self, exports: Exports, preferences: Preferences, open_run: Callable[[Path], None]
+        self,
+        exports: Exports,
+        preferences: Preferences,
+        open_run: Callable[[Path], None],
+        open_data: Callable[[], object],
     ) -> None:
         def choose_run() -> None:
             folder = Path(preferences.get("folder", str(Path.cwd())))
@@ -37,6 +41,7 @@ class MenuBar(QMenuBar):
         menu.addAction(self._command("&Open run…", choose_run, "Ctrl+O"))
         recent = menu.addMenu("Open &recent")
         recent.aboutToShow.connect(lambda: _list_recent(recent, preferences, open_run))
+        menu.addAction(self._command("Open &data to fit…", open_data, "Ctrl+D"))
         _fill(
             menu,
             [exports.save],
@@ -82,8 +87,8 @@ class MenuBar(QMenuBar):
     ) -> list[QAction]:
         """Returns the entries of the views."""
         menu = self.addMenu("&View")
-        pages = enumerate([*views, *results], 1)
-        entries = [self._command(title, show, f"Ctrl+{key}") for key, (title, show) in pages]
+        pages = zip([*views, *results], "123456F789", strict=True)
+        entries = [self._command(title, show, f"Ctrl+{key}") for (title, show), key in pages]
         zoom = self._command("&Zoom to optima", zoom_to_optima, "F8", "Ctrl+0")
         _fill(menu, entries[: len(views)], entries[len(views) :], [zoom])
         themes = menu.addMenu("&Theme")

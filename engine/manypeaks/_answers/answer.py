@@ -8,6 +8,7 @@ import numpy as np
 
 from manypeaks._answers.checker import Checker, Offer
 from manypeaks._answers.examiner import PENDING
+from manypeaks._answers.fit_report import report_on_fits
 from manypeaks._answers.message import Summary, closing_message, nothing_usable
 from manypeaks._answers.optima import Optima
 from manypeaks._answers.optimum import UNBOUNDED, UNCHECKED, Optimum
@@ -122,6 +123,9 @@ class Answer:
         if verdict is not None and notes - {""}:  # Its rows are not those of the table.
             verdict = Verdict(cleared=verdict.cleared)
         optima = self._rows.in_order(optima)
+        if self._problem.fit is not None:
+            optima, sentences = report_on_fits(optima, self._problem.fit, self._problem.box)
+            summary = summary._replace(of_fits=" ".join(filter(None, sentences)))
         summary = summary._replace(
             verdict=verdict,
             keeps_local=self._task.keep_local,

@@ -6,6 +6,7 @@ import numpy as np
 
 from manypeaks._answers.archive import CheckedArchive
 from manypeaks._answers.coarse import check_coarsely
+from manypeaks._answers.fit_check import check_fit
 from manypeaks._answers.formula_tests import is_bounded_near, is_refuted_root
 from manypeaks._answers.gauss_newton import gauss_newton
 from manypeaks._answers.minimum import check_minimum, drains_to
@@ -36,6 +37,7 @@ _REGRESSION_SHARE, _REGRESSION_EFFORT = 0.04, 400
 """The last sample of a regression takes this share of the budget, up to so many a variable."""
 _MANY_VARIABLES = 20
 """With more, a check usually needs several Hessians."""
+_COST_OF_A_FIT = 12
 _NO_NOISE = 1e-10
 """Of the function's scale. Noise in proportion to the value would be followed down for ever."""
 
@@ -58,7 +60,7 @@ class Examiner:
         assert task.domain is not None
         self.roughness = 0.0
         """If not zero, about the size of a rounding that hid the function's shape."""
-        self.has_repeated = objective.has_derivatives or not task.dimension
+        self.has_repeated = objective.is_exact or not task.dimension
         """Whether the function has been tested for noise, or needs no test."""
         self._task, self._domain, self._objective = task, task.domain, objective
         self._scale, self._archive, self._method_polishes = scale, archive, method_polishes
@@ -79,6 +81,8 @@ class Examiner:
         task, dimension = self._task, self._domain.dimension
         if self._domain.is_integer.all():
             return 2 + 3 * dimension
+        if task.model_form is not None:
+            return _COST_OF_A_FIT
         if task.is_averaging:
             return self._effort + 10 * pairs_in_a_round(dimension)
         guess = 60 + 4 * dimension if task.seeks_roots else usual_check_cost(dimension)
@@ -112,7 +116,7 @@ class Examiner:
             return self._unchecked(point, value) if optimum is None else optimum
         optimum = yield from self._in_full(point, value)
         is_hidden = isinstance(optimum, Optimum) and optimum.note == UNCHECKED
-        if is_hidden and not (task.noise or self._objective.has_derivatives):
+        if is_hidden and not (task.noise or self._objective.is_exact):
             yield from self._measure_noise(domain.allowed(point[None])[0], self._scale.scale)
         return PENDING if task.is_averaging else optimum
 
@@ -223,6 +227,11 @@ class Examiner:
                     point, -np.inf if self._task.keep_local else best
                 )
             )
+        problem = self._objective.problem
+        if problem.fit is not None and domain.dimension and not problem.fit.model.has_steps:
+            found = yield from check_fit(point, domain, problem.box, problem.fit)
+            if found is not None:
+                return found
         if len(archive):
             rows, distances = archive.nearest(point[None])
             row, known = int(rows[0]), archive.optima[rows[0]]

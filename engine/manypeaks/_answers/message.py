@@ -52,6 +52,7 @@ class Summary(NamedTuple):
     has_pole: bool = False
     """If not, a row that runs off to infinity does so in a variable that has no bound."""
     has_tried_all: bool = False
+    of_fits: str = ""
 
 
 def nothing_usable(problem: Problem, evaluations: int, function_calls: int) -> str:
@@ -76,14 +77,15 @@ def nothing_usable(problem: Problem, evaluations: int, function_calls: int) -> s
 
 
 def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summary) -> str:
-    notes, (one, many) = Counter(optima.notes), _NOUNS[problem.goal]
+    notes, (one, many) = Counter(optima.notes), _nouns(problem)
     verdict = summary.verdict
     if verdict is not None and verdict.is_proved:
         proved = _proved(problem, optima, verdict, summary.keeps_local)
         return " ".join(
             filter(None, [*proved, _on_bounds(problem, optima), _near_tie(one, summary)])
         )
-    sentences = [_tally(problem, optima), _missed(problem, summary), _on_bounds(problem, optima)]
+    sentences = [_tally(problem, optima), summary.of_fits, _missed(problem, summary)]
+    sentences.append(_on_bounds(problem, optima))
     if notes[UNBOUNDED] and not summary.has_pole:
         sentences.insert(
             0,
@@ -97,7 +99,7 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
             f"The function runs off to {sign} infinity at the points so marked, so it has no "
             f"global {one}; change the bounds to leave them out.",
         )
-    if samples := notes[NOT_ISOLATED]:
+    if (samples := notes[NOT_ISOLATED]) and problem.fit is None:
         sentences.append(
             f"There are {many} that are not isolated: as far as the function's precision can tell, "
             f"they form a line or a region, shown by {_counted(samples, 'sample point')}."
@@ -129,6 +131,10 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
         unproved = "" if summary.was_short and verdict is None else _unproved(verdict)
         sentences += [_how_far(problem, summary), unproved, problem.box.advice()]
     return " ".join(filter(None, sentences))
+
+
+def _nouns(problem: Problem) -> tuple[str, str]:
+    return _NOUNS[problem.goal] if problem.fit is None else ("fit", "fits")
 
 
 def _noise(problem: Problem, optima: Optima, summary: Summary) -> str:
@@ -252,7 +258,7 @@ def _rounded_up(number: float) -> str:
 
 
 def _tally(problem: Problem, optima: Optima) -> str:
-    one, many = _NOUNS[problem.goal]
+    one, many = _nouns(problem)
     if not len(optima):
         return f"Found no {one}."
     kinds = Counter(kind for kind, note in zip(optima.kinds, optima.notes, strict=True) if not note)
@@ -264,6 +270,8 @@ def _tally(problem: Problem, optima: Optima) -> str:
         return f"Found {kinds.total():,} {noun}: {_kinds(kinds)}."
     if problem.goal == "roots":
         counts = f"{kinds.total():,}"
+    if problem.fit is not None:
+        counts = counts.replace("global", "best")
     return f"Found {counts} {noun}."
 
 
@@ -287,6 +295,8 @@ def _on_bounds(problem: Problem, optima: Optima) -> str:
     if count == len(points):
         subject = "It lies" if count == 1 else "Each lies"
     advice = "" if problem.seeks_roots else ", so wider bounds may give a better one"
+    if problem.fit is not None:
+        advice += ", and the standard errors are only a guide"
     return f"{subject} on a bound of {named}{advice}."
 
 

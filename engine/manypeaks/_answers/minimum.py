@@ -58,6 +58,8 @@ def check_minimum(
             # Sliding into a very narrow valley looks like a flat bottom, until it is tried afresh.
             polish, restarts = Polish(polish.face, polish.value, rng), restarts + 1
             continue
+        if polish.is_rough and (yield from polish.try_axes()):
+            continue
         if polish.is_soft and is_known_set(polish.value, polish.noise.slack):
             return _optimum(polish, polish.point * 0, NOT_ISOLATED)
         valley = yield from _valleys(polish)

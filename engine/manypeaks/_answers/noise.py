@@ -18,8 +18,8 @@ from manypeaks._local import EPSILON, Domain
 UNDERFLOW = 1e-305
 """Smaller numbers lose digits."""
 
-PLACES = np.array([1.0, 1.13, 1.31, 1.42, 1.63, 1.79, 1.9, 2.11])
-"""Uneven, so that they do not fall in step with the rounding."""
+PLACES = np.sqrt([1.0, 1.279, 1.721, 2.017, 2.657, 3.203, 3.613, 4.451])
+"""They have no common measure, so that they do not fall in step with the rounding."""
 _FIRST_STEP = 8
 """In units of the resolution: long enough that the places round to different floats."""
 _CLEAR = 64

@@ -21,6 +21,8 @@ class Optima:
     """How many separate searches ended at each."""
     notes: tuple[str, ...]
     """Empty, or a caveat such as "not isolated" or "unchecked"."""
+    errors: Floats | None = None
+    """The standard errors of finished fits, like the points."""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -69,4 +71,5 @@ class Optima:
             tuple(self.kinds[row] for row in rows),
             self.hits[rows],
             tuple(self.notes[row] for row in rows),
+            None if self.errors is None else self.errors[rows],
         )

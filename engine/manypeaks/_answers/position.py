@@ -13,6 +13,8 @@ from manypeaks._local import rounded
 
 _FIRST_STEP = 1e-6
 """Of a variable's magnitude. It is only where the fitting of the steps starts."""
+_AXIS_STEP = 1e-2
+"""Of that first step: far above rounding, and too short to reach another basin."""
 _STALE_NOISE = 1e-3
 """The noise is measured again once the value has changed by this share."""
 _DOUBLINGS = 60
@@ -167,6 +169,19 @@ class Position:
         if not self.is_confined:
             short = np.where(self.face.held, self.point, rounded(self.point, width))
             yield from self.try_point(short, 0.0 if strictly else least_noise(self.value))
+
+    def try_axes(self) -> Queries[bool]:
+        """Beside a cusp the fitted steps can all turn across it, and miss the way down along it."""
+        steps = np.diag(_AXIS_STEP * self.first_lengths())
+        probes = self.face.place(self.point + np.vstack([steps, -steps]))
+        values = (yield Query(probes)).values
+        if not values.min() < self.value - self.noise.clear:
+            return False
+        origin = self.point
+        self.move_to(probes[values.argmin()], float(values.min()))
+        yield from self.extend(origin)
+        self.steps, self.bends = self.face.tangents(self.first_lengths()), None
+        return True
 
     def try_walls(self, *, even_if_level: bool) -> Queries[None]:
         """Step onto a bound or constraint that the stencil would touch, if that is better."""

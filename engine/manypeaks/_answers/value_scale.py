@@ -32,6 +32,13 @@ class ValueScale:
             return 1e-300
         return max(1e-8 * self.scale, 1e-14 * abs(self.best_value), 1e-300)
 
+    def take_sample(self, values: Floats) -> None:
+        """Given ones. The few that a run then pays for may all lie at the bottom."""
+        values = values[np.abs(values) < UNUSABLE]
+        if len(values) >= _SAMPLE:
+            self._sample, self._typical = values, float(np.quantile(values, 0.75))
+            self.scale = max(self._typical - self.best_value, self.scale)
+
     def see(self, points: Floats, values: Floats, domain: Domain | None) -> bool:
         """Take in a batch, and say whether the tolerance may have changed.
 

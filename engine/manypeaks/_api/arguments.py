@@ -1,6 +1,7 @@
 """Bounds, constraints and seeds, in the forms that users of scipy know."""
 
 import contextlib
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -9,14 +10,16 @@ import numpy as np
 from manypeaks._api.callables import shielded
 from manypeaks._arrays import Floats
 from manypeaks._errors import InputError
+from manypeaks._files import ColumnsTable, data_for, read_table
 from manypeaks._formula import (
     Formula,
     alphabetical,
     parse_constraints,
     parse_formula,
     with_constrained,
+    words_of,
 )
-from manypeaks._problems import BatchFunction, Box, Kind, read_kind
+from manypeaks._problems import BatchFunction, Box, Fit, Kind, read_kind
 from manypeaks._runs import Starts
 
 Range = tuple[float, float, Kind]
@@ -42,6 +45,31 @@ def read_bounds(bounds: Any, formula: str | None, constraints: Any, integrality:
             names = _variables(formula, len(ranges), _listed(constraints)) or names
     named = [(name, low, high) for name, (low, high, _) in zip(names, ranges, strict=True)]
     return Box(named, _with_integers([kind for _, _, kind in ranges], integrality))
+
+
+def read_fit(model: Any, bounds: Any, integrality: Any, data: Any, sigma: Any) -> tuple[Box, Fit]:
+    if data is None:
+        raise InputError("sigma names a column of data, but no data is given.")
+    if not isinstance(model, str):
+        raise InputError('With data, fun must be a model as text, such as "y = a*x + b".')
+    if not (sigma is None or isinstance(sigma, str)):
+        raise InputError("sigma must be the name of a column of data.")
+    is_path = isinstance(data, str | os.PathLike)
+    table = read_table(data, words_of(model)) if is_path else ColumnsTable(data)
+    box = read_bounds(bounds, None, (), integrality)
+    measured, names = data_for(
+        model, table, sigma, box.names if isinstance(bounds, Mapping) else ()
+    )
+    if not isinstance(bounds, Mapping):
+        if len(names) != len(box.names):
+            raise InputError(
+                f"The model has {len(names)} parameters ({', '.join(names)}), but the bounds are "
+                f"for {len(box.names)}. Give one pair for each, or a dictionary by name."
+            )
+        box = Box(
+            [(name, *each[1:]) for name, each in zip(names, box.bounds, strict=True)], box.kinds
+        )
+    return box, Fit(model, measured, box)
 
 
 def _variables(text: str, count: int, constraints: Sequence[Any]) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from manypeaks._api.arguments import read_bounds, read_constraints, read_seed, read_x0
+from manypeaks._api.arguments import read_bounds, read_constraints, read_fit, read_seed, read_x0
 from manypeaks._api.callables import Batched, UserStopIteration
 from manypeaks._errors import InputError
 from manypeaks._evaluators import MapLike, worker_map
@@ -31,6 +31,8 @@ def find_optima(
     constraints: Any = (),
     integrality: Any = None,
     x0: Any = None,
+    data: Any = None,
+    sigma: str | None = None,
     options: Mapping[str, object] | None = None,
     rng: int | np.random.Generator | None = None,
     vectorized: bool = False,
@@ -69,6 +71,11 @@ def find_optima(
         Which variables are integers, as in scipy.
     x0 : array_like, shape (D,) or (K, D), optional
         Points to start from. The rest of the box is searched all the same.
+    data : path or mapping of columns, optional
+        A table, to which `fun` is fitted by least squares. `fun` is then an equation as text, such
+        as ``"y = a*exp(-k*t)"``. Names that are columns are data, and the others are parameters.
+    sigma : str, optional
+        The column of `data` that holds standard deviations.
     options : dict, optional
         The method's settings. An unknown key is an error.
     rng : int or numpy.random.Generator, optional
@@ -90,6 +97,7 @@ def find_optima(
         looks. ``success`` is False if the function is nowhere defined or runs off to infinity,
         or if no optimum could be checked; finding that there is no root is a success.
         ``proved`` is True if interval arithmetic has shown that a formula has no other optimum.
+        For a fit, ``stderr`` (K, D) holds the standard errors.
 
     Raises
     ------
@@ -109,15 +117,21 @@ def find_optima(
         raise InputError(f"fun must be a callable or a formula as text, not {fun!r}.")
     if not (callback is None or callable(callback)):
         raise InputError(f"callback must be a callable, not {callback!r}.")
-    box = read_bounds(bounds, fun if isinstance(fun, str) else None, constraints, integrality)
+    fit = None
+    if data is not None or sigma is not None:
+        box, fit = read_fit(fun, bounds, integrality, data, sigma)
+    else:
+        box = read_bounds(bounds, fun if isinstance(fun, str) else None, constraints, integrality)
     args = args if isinstance(args, tuple) else tuple(args) if isinstance(args, list) else (args,)
 
     with worker_map(workers) as mapper:
         function: BatchFunction
         formula = None
-        if isinstance(fun, str):
-            if args:
-                raise InputError("A formula takes no args. Fix a variable with equal bounds.")
+        if isinstance(fun, str) and args:
+            raise InputError("A formula takes no args. Fix a variable with equal bounds.")
+        if fit is not None:
+            function, formula, goal = fit, fit.model.formula, goal or "min"
+        elif isinstance(fun, str):
             formula = parse_formula(fun, box.names)
             goal = formula.usual_goal if goal is None else goal
             formula.check_goal(goal)
@@ -130,7 +144,9 @@ def find_optima(
             )
         inequalities, equalities = read_constraints(constraints, box, formula)
         program = function if isinstance(function, Program) else None
-        problem = Problem(function, box, goal, inequalities, formula=program, equalities=equalities)
+        problem = Problem(
+            function, box, goal, inequalities, formula=program, equalities=equalities, fit=fit
+        )
         run = Run(problem, plan, read_seed(rng))
         _finish(run, callback)
     result = _result(run)
@@ -184,6 +200,8 @@ def _result(run: Run) -> "OptimizeResult":
         "proved": run.proved,
         "message": run.message,
     }
+    if run.problem.fit is not None:
+        fields["stderr"] = optima.points * np.nan if optima.errors is None else optima.errors.copy()
     result = OptimizeResult()
     result.update(fields)
     return result

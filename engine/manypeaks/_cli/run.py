@@ -6,18 +6,19 @@ import math
 import secrets
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import get_args
 
 from manypeaks._catalogue import find_entry
 from manypeaks._cli.bounds import GivenBounds, number, read_bounds
 from manypeaks._cli.report import add_output_arguments, check_outputs, file_path, finish, say
 from manypeaks._errors import InputError
-from manypeaks._files import read_starts
-from manypeaks._formula import Formula, key, parse_formula, with_constrained
+from manypeaks._files import data_for, read_starts, read_table, reading_of
+from manypeaks._formula import Formula, key, parse_formula, with_constrained, words_of
 from manypeaks._jobs import Job, Recipe, Source
 from manypeaks._limits import MAX_VARIABLES
 from manypeaks._methods import DEFAULT_METHOD
-from manypeaks._problems import Box, Goal
+from manypeaks._problems import Box, Data, Goal
 from manypeaks._runs import Plan
 
 
@@ -34,6 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         help='"x=-6:6,y=0:inf", or "-6:6" for all; add :log, :integer or :periodic for a kind',
     )
+    add("--data", type=file_path, metavar="FILE", help="a table to which to fit the formula")
+    add("--sigma", metavar="COLUMN", help="its column of standard deviations")
     add("--dim", type=number, metavar="D", help="the number of variables, where that is open")
     add(
         "--goal", type=str.lower, choices=get_args(Goal), help="default: min, or roots of equations"
@@ -80,7 +83,14 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
     dimension = _whole(arguments.dim, "--dim", 1, MAX_VARIABLES)
     given = read_bounds(arguments.bounds)
     goal: Goal = arguments.goal or "min"
-    if source == "catalogue":
+    data = None
+    if arguments.data is not None:
+        if source != "formula":
+            raise InputError('--data goes with a model typed as a formula, such as "y = a*x + b".')
+        box, data = _fit(text, given, arguments.data, arguments.sigma)
+    elif arguments.sigma is not None:
+        raise InputError("--sigma names a column of a table. Give the table with --data.")
+    elif source == "catalogue":
         entry = find_entry(text)
         box, text, goal = entry.box(dimension), entry.name, arguments.goal or entry.goal
         box = given.for_variables(box.names, box.bounds)
@@ -112,7 +122,16 @@ def _recipe(arguments: argparse.Namespace) -> Recipe:
         arguments.scheduler,
         arguments.timeout,
         kinds=box.kinds,
+        data=data,
     )
+
+
+def _fit(text: str, given: GivenBounds, path: Path, sigma: str | None) -> tuple[Box, Data]:
+    table, named = read_table(path, words_of(text)), list(given.named)
+    data, parameters = data_for(text, table, sigma, named)
+    say(f"Read {table.source}: {len(table):,} rows, {table.reading}.")
+    say(reading_of(text, table, sigma, named))
+    return given.for_variables(parameters), data
 
 
 def _formula_box(

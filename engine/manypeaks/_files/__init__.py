@@ -2,6 +2,7 @@
 
 from manypeaks._files.atomic import StrPath, check_writable, replacing
 from manypeaks._files.data_table import DataTable, read_table, table_from_text
+from manypeaks._files.fit_table import ColumnsTable, Table, columns_for, data_for, reading_of
 from manypeaks._files.history import GAP, Evaluations, Extension, Restart, Sample, write_evaluations
 from manypeaks._files.journal import MAX_SAVED_BYTES, MAX_SCRATCH_BYTES, Journal, is_in_use
 from manypeaks._files.records import (
@@ -26,6 +27,7 @@ __all__ = [
     "MAX_SCRATCH_BYTES",
     "REPLAY_RECORDS",
     "VERSION",
+    "ColumnsTable",
     "DataTable",
     "Evaluations",
     "Extension",
@@ -37,8 +39,11 @@ __all__ = [
     "Restart",
     "Sample",
     "StrPath",
+    "Table",
     "check_writable",
+    "columns_for",
     "damaged",
+    "data_for",
     "header",
     "is_in_use",
     "number",
@@ -46,6 +51,7 @@ __all__ = [
     "read_records",
     "read_starts",
     "read_table",
+    "reading_of",
     "replacing",
     "table_from_text",
     "table_text",

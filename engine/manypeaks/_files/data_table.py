@@ -1,5 +1,6 @@
 """A table of the user's: from CSV in any dialect, from a workbook, or from pasted text."""
 
+import contextlib
 import csv
 import difflib
 import io
@@ -31,6 +32,7 @@ from manypeaks._limits import MAX_TABLE_BYTES, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 
 _BLOCK = 2000
 """Rows handled at a time, so that other threads get their turn."""
+_MOST_AHEAD = 32
 _JOINT = "\x1f"
 _PLAIN = re.compile(r"[-+\d.eE \x1f]*", re.ASCII)
 
@@ -56,12 +58,13 @@ class DataTable:
             is_numbered = [row[0] for row in body[:3]] == ["1", "2", "3"][: len(body)]
             if is_numbered or not any(is_number(row[0]) for row in body):
                 headings, width = ["", *headings], width + 1
-        self.source, self.has_headings = source, headings is not None
+        self.source, self.path, self.has_headings = source, "", headings is not None
         self.headings = headings or [""] * width
         self.names = [name_in(each) for each in self.headings]
         self.opening = [[*row, *[""] * width][:width] for row in body]
         """The first rows of data, as text."""
         self._blocks: list[list[str]] = [[] for _ in range(width)]
+        self._numbers: dict[int, Floats] = {}
         self._row_numbers: list[int] = []
         self._take(chain(opening[first:], rows), first)
         shown = decimal_shown_by(cell for row in body for cell in row)
@@ -90,12 +93,7 @@ class DataTable:
         return None
 
     def missing_column(self, name: str) -> InputError:
-        names = [each for each in self.names if each]
-        close = difflib.get_close_matches(name.lower(), [each.lower() for each in names], 1)
-        hint = [f" Did you mean {each}?" for each in names if each.lower() in close]
-        listed = ", ".join(names[:12]) + ", …" * (len(names) > 12)
-        columns = f"Its columns are {listed}." if names else "It has no headings."
-        return InputError(f"{self.source} has no column {name}.{''.join(hint[:1])} {columns}")
+        return missing_column(self.source, self.names, name)
 
     def place(self, row: int, column: int) -> str:
         name = f" ({self.names[column]})" if self.names[column] else ""
@@ -103,6 +101,18 @@ class DataTable:
 
     def numbers(self, column: int) -> Floats:
         """NaN where one is missing."""
+        if column not in self._numbers:
+            self._numbers[column] = self._converted(column)
+        return self._numbers[column]
+
+    def convert_ahead(self) -> None:
+        """The columns that look numeric, so that asking for them later takes no time."""
+        for column, cells in enumerate(list(zip(*self.opening, strict=True))[:_MOST_AHEAD]):
+            if any(map(is_number, cells)):
+                with contextlib.suppress(InputError):
+                    self.numbers(column)
+
+    def _converted(self, column: int) -> Floats:
         blocks = self._blocks[column]
         cells = (cell for block in blocks if "," in block for cell in block.split(_JOINT))
         decimal = (
@@ -167,6 +177,15 @@ class DataTable:
         block.clear()
 
 
+def missing_column(source: str, names: Sequence[str], name: str) -> InputError:
+    names = [each for each in names if each]
+    close = difflib.get_close_matches(name.lower(), [each.lower() for each in names], 1)
+    hint = [f" Did you mean {each}?" for each in names if each.lower() in close]
+    listed = ", ".join(names[:12]) + ", …" * (len(names) > 12)
+    columns = f"Its columns are {listed}." if names else "It has no headings."
+    return InputError(f"There is no column {name} in {source}.{''.join(hint[:1])} {columns}")
+
+
 def read_table(path: StrPath, expected: Collection[str] = ()) -> DataTable:
     """`expected` names help to find the headings and the encoding."""
     path = Path(path).expanduser()
@@ -177,9 +196,12 @@ def read_table(path: StrPath, expected: Collection[str] = ()) -> DataTable:
             raise InputError(f"It is larger than the limit of {MAX_TABLE_BYTES // 10**6} MB.")
         data = path.read_bytes()
         if data.startswith(b"PK\3\4"):
-            return _from_workbook(data, path.name, expected)
-        text, encoding = decode(data, expected)
-        return _from_text(text, path.name, expected, [encoding] * (encoding != "UTF-8"))
+            table = _from_workbook(data, path.name, expected)
+        else:
+            text, encoding = decode(data, expected)
+            table = _from_text(text, path.name, expected, [encoding] * (encoding != "UTF-8"))
+        table.path = str(path.absolute())
+        return table
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from None
     except InputError as error:

@@ -111,7 +111,8 @@ class ReplayReader:
         if not np.isfinite(points).all():
             raise ValueError("an optimum is not at a finite point")
         kinds, notes = (_read_column(fields.part(name), len(values)) for name in ("kinds", "notes"))
-        return Optima(points, values, kinds, fields.array("hits", int, len(values)), notes)
+        errors = fields.array("errors", float, *points.shape) if "errors" in fields else None
+        return Optima(points, values, kinds, fields.array("hits", int, len(values)), notes, errors)
 
 
 def _frame_fields(frame: Frame) -> dict[str, Any]:
@@ -141,7 +142,7 @@ def _optima_fields(optima: Optima) -> dict[str, Any]:
         "hits": optima.hits,
         "kinds": _column(optima.kinds),
         "notes": _column(optima.notes),
-    }
+    } | ({} if optima.errors is None else {"errors": optima.errors})
 
 
 def _column(texts: tuple[str, ...]) -> dict[str, Any]:

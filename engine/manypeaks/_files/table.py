@@ -26,13 +26,17 @@ def table_text(
         raise InputError("Decimal commas need semicolons or tabs between the columns.")
     text = io.StringIO()
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
-    writer.writerow(["rank", *column_names(names, ("rank", *_AFTER_VARIABLES)), *_AFTER_VARIABLES])
+    headings = ["rank", *column_names(names, ("rank", *_AFTER_VARIABLES)), *_AFTER_VARIABLES]
+    errors = [] if optima.errors is None else [exact_texts(e, decimal) for e in optima.errors.T]
+    writer.writerow(
+        headings + column_names([f"{n}_stderr" for n in names[: len(errors)]], headings)
+    )
     numbers = [exact_texts(column, decimal) for column in (*optima.points.T, optima.values)]
     for column in integers:
         numbers[column] = [str(int(each)) for each in optima.points[:, column]]
     ranks = range(1, len(optima) + 1) if ranks is None else ranks
     rest = optima.kinds, optima.hits.tolist(), optima.notes
-    writer.writerows(zip(ranks, *numbers, *rest, strict=True))
+    writer.writerows(zip(ranks, *numbers, *rest, *errors, strict=True))
     return text.getvalue()
 
 

@@ -10,6 +10,7 @@ from manypeaks._formula.intervals.arithmetic import Interval, outward
 from manypeaks._formula.intervals.enclosure import Enclosure, Values
 from manypeaks._formula.intervals.graph import NoEnclosure
 from manypeaks._formula.intervals.system import IntervalSystem
+from manypeaks._formula.model import Model, response_of, words_of
 from manypeaks._formula.numbers import parse_bound, parse_number
 from manypeaks._formula.program import Program
 from manypeaks._formula.sliders import Constant, plain_constants
@@ -26,6 +27,7 @@ __all__ = [
     "Gradient",
     "Interval",
     "IntervalSystem",
+    "Model",
     "NoEnclosure",
     "Program",
     "Values",
@@ -38,5 +40,7 @@ __all__ = [
     "parse_formula",
     "parse_number",
     "plain_constants",
+    "response_of",
     "with_constrained",
+    "words_of",
 ]

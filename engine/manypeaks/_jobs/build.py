@@ -4,7 +4,7 @@ from manypeaks._catalogue import Known, find_entry
 from manypeaks._errors import InputError
 from manypeaks._formula import Program, parse_constraints, parse_formula
 from manypeaks._jobs.recipe import Recipe
-from manypeaks._problems import BatchFunction, Problem, undefined
+from manypeaks._problems import BatchFunction, Fit, Problem, undefined
 
 
 def build_function(recipe: Recipe) -> BatchFunction:
@@ -14,6 +14,8 @@ def build_function(recipe: Recipe) -> BatchFunction:
         return find_entry(recipe.text).problem(len(names)).function
     if recipe.source != "formula":
         raise InputError("Your own code is only called during a run.")
+    if recipe.data is not None:
+        return Fit(recipe.text, recipe.data, recipe.box())
     formula = parse_formula(recipe.text, names)
     formula.check_goal(recipe.goal)
     return formula.bind(names)
@@ -22,9 +24,11 @@ def build_function(recipe: Recipe) -> BatchFunction:
 def build_problem(recipe: Recipe, function: BatchFunction | None = None) -> Problem:
     """`function` stands in for the recipe's own, which is then not built."""
     box = recipe.box()
-    formula = parse_formula(recipe.text, box.names) if recipe.source == "formula" else None
-    constraints = [parse_constraints(text, box.names, formula) for text in recipe.constraints]
     function = build_function(recipe) if function is None else function
+    fit, formula = function if isinstance(function, Fit) else None, None
+    if recipe.source == "formula":
+        formula = parse_formula(recipe.text, box.names) if fit is None else fit.model.formula
+    constraints = [parse_constraints(text, box.names, formula) for text in recipe.constraints]
     return Problem(
         function,
         box,
@@ -34,6 +38,7 @@ def build_problem(recipe: Recipe, function: BatchFunction | None = None) -> Prob
         costly=recipe.runs_code,
         formula=function if isinstance(function, Program) else None,
         equalities=tuple(each.equalities for each in constraints if each.equalities),
+        fit=fit,
     )
 
 
@@ -53,7 +58,7 @@ def known_optima(recipe: Recipe) -> Known | None:
 
 def format_version(recipe: Recipe) -> int:
     """The oldest version of the saved runs whose readers take all of it rightly."""
-    if recipe.plan.starts is not None:
+    if recipe.plan.starts is not None or recipe.data is not None:
         return 3
     box = recipe.box()
     formula = parse_formula(recipe.text, box.names) if recipe.source == "formula" else None

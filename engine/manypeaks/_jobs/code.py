@@ -2,13 +2,18 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 from manypeaks._catalogue import find_entry
-from manypeaks._formula import on_one_line
+from manypeaks._errors import InputError
+from manypeaks._files import data_for, read_table
+from manypeaks._formula import on_one_line, words_of
 from manypeaks._jobs.recipe import Recipe
 from manypeaks._jobs.shells import USUAL_SHELL, Shell, command_line
 
 _FLAGS = {"catalogue": "--problem", "python": "--python", "command": "--command"}
+_MOST_COMPARED = 20_000
+"""Rows. Reading more again would hold up the window."""
 
 
 def as_command(recipe: Recipe, shell: Shell = USUAL_SHELL) -> str:
@@ -44,6 +49,8 @@ def as_python(recipe: Recipe) -> str:
         "tol": plan.tol,
         "constraints": list(recipe.constraints) or None,
         "x0": None if plan.starts is None else plan.starts.points.tolist(),
+        "data": _data_in_python(recipe),
+        "sigma": None if recipe.data is None else recipe.data.sigma,
         "options": dict(plan.options) or None,
         "rng": recipe.seed,
     }
@@ -53,6 +60,8 @@ def as_python(recipe: Recipe) -> str:
     return (
         f"import manypeaks\n\nresult = manypeaks.find_optima(\n{arguments})\n"
         "print(result.message)\nprint(result.xl)\nprint(result.funl)\n"
+        + "print(result.stderr)\n"
+        * (recipe.data is not None)
     )
 
 
@@ -74,6 +83,10 @@ def _words(recipe: Recipe) -> list[str]:
             bounds = None
     options += [("--bounds", bounds), ("--goal", recipe.goal), ("--keep", plan.keep)]
     options += [("--where", rule) for rule in recipe.constraints]
+    if recipe.data is not None:
+        if not _is_in_its_file(recipe):
+            raise InputError("A command needs the table in a file. Save it as one, and open that.")
+        options += [("--data", recipe.data.path), ("--sigma", recipe.data.sigma)]
     options += [("--tol", plan.tol), ("--method", plan.method)]
     options += [("--set", f"{key}={value}") for key, value in plan.options.items()]
     options += [("--start", None if plan.starts is None else plan.starts.path)]
@@ -84,6 +97,24 @@ def _words(recipe: Recipe) -> list[str]:
     return words + [
         word for flag, value in options if value is not None for word in (flag, str(value))
     ]
+
+
+def _data_in_python(recipe: Recipe) -> str | dict[str, list[float]] | None:
+    if recipe.data is None or _is_in_its_file(recipe):
+        return None if recipe.data is None else recipe.data.path
+    return {name: column.tolist() for name, column in recipe.data.columns.items()}
+
+
+def _is_in_its_file(recipe: Recipe) -> bool:
+    """The file may have changed since, or the run may come from another computer."""
+    assert recipe.data is not None
+    if len(recipe.data) > _MOST_COMPARED:
+        return Path(recipe.data.path).is_file()
+    try:
+        table = read_table(recipe.data.path, words_of(recipe.text))
+        return data_for(recipe.text, table, recipe.data.sigma, recipe.box().names)[0] == recipe.data
+    except InputError:
+        return False
 
 
 def _in_python(part: object) -> str:

@@ -7,6 +7,7 @@ from importlib.resources import files
 from typing import Any, get_args
 
 from manypeaks._catalogue import find_entry
+from manypeaks._files import data_for, read_table
 from manypeaks._jobs.recipe import Recipe, Source
 from manypeaks._runs import Plan
 
@@ -54,6 +55,18 @@ def _recipe(table: dict[str, Any]) -> Recipe:
     folder = str(files("manypeaks_data") / "own_code") if source in ("python", "command") else None
     constraints = tuple(table.get("constraints", ()))
     kinds = tuple((*each, "real")[2] for each in table.get("bounds", {}).values())
+    data = None
+    if "data" in table:
+        measured = read_table(str(files("manypeaks_data") / "tables" / table["data"]))
+        data = data_for(table[source], measured, None, list(table["bounds"]))[0]
     return Recipe(
-        source, table[source], bounds, goal, constraints, plan, folder=folder, kinds=kinds
+        source,
+        table[source],
+        bounds,
+        goal,
+        constraints,
+        plan,
+        folder=folder,
+        kinds=kinds,
+        data=data,
     )

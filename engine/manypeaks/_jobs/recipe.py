@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from manypeaks._problems import Bound, Box, Goal, Kind
+from manypeaks._problems import Bound, Box, Data, Goal, Kind
 from manypeaks._runs import Plan
 
 Source = Literal["formula", "catalogue", "python", "command"]
@@ -29,6 +29,8 @@ class Recipe:
     """Where the relative paths in `text` start."""
     kinds: tuple[Kind, ...] = ()
     """Of each variable; none if all are real."""
+    data: Data | None = None
+    """If the formula is a model to fit."""
 
     def __post_init__(self) -> None:
         if set(self.kinds) == {"real"}:

@@ -6,7 +6,7 @@ from typing import Any, get_args
 import manypeaks
 from manypeaks._files import Fields, number, pack
 from manypeaks._jobs.recipe import Recipe, Source
-from manypeaks._problems import Goal, Kind
+from manypeaks._problems import Data, Goal, Kind
 from manypeaks._runs import Plan, Starts
 
 
@@ -36,6 +36,7 @@ def pack_recipe(recipe: Recipe) -> bytes:
         timeout=recipe.timeout,
         folder=recipe.folder,
         **({} if plan.starts is None else {"starts": vars(plan.starts)}),
+        **({} if recipe.data is None else {"data": _data_fields(recipe.data)}),
     )
 
 
@@ -75,6 +76,26 @@ def read_recipe(fields: Fields) -> Recipe:
             _choice(each, "kind", Kind) if "kind" in each else "real"
             for each in fields.parts("variables")
         ),
+        data=_data(fields.part("data")) if "data" in fields else None,
+    )
+
+
+def _data_fields(data: Data) -> dict[str, object]:
+    columns = [
+        {"name": name, "label": data.labels.get(name, name), "values": values}
+        for name, values in data.columns.items()
+    ]
+    return {"columns": columns, "sigma": data.sigma, "left_out": data.left_out, "path": data.path}
+
+
+def _data(fields: Fields) -> Data:
+    columns = {each.take("name", str): each for each in fields.parts("columns")}
+    return Data(
+        {name: each.array("values", float, None) for name, each in columns.items()},
+        fields.take("sigma", str, "") or None,
+        fields.count("left_out"),
+        fields.take("path", str),
+        {name: each.take("label", str) for name, each in columns.items()},
     )
 
 

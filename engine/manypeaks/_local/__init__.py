@@ -5,6 +5,7 @@ from manypeaks._local.cma import Cma, folded, usual_offspring
 from manypeaks._local.concurrent import counted, queried_together, together
 from manypeaks._local.domain import EPSILON, Domain, rounded
 from manypeaks._local.evaluated import Evaluated
+from manypeaks._local.least_squares import LeastSquaresDescents
 from manypeaks._local.levenberg_marquardt import LevenbergMarquardt
 from manypeaks._local.minimum import LocalMinimum
 from manypeaks._local.multistart import DEFLATED, Ends, Starts
@@ -27,6 +28,7 @@ __all__ = [
     "Domain",
     "Ends",
     "Evaluated",
+    "LeastSquaresDescents",
     "LevenbergMarquardt",
     "LocalMinimum",
     "Newton",

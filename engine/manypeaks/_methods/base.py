@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from manypeaks._arrays import Bools, Floats, Ints
-from manypeaks._ask_tell import StepsOrQueries
+from manypeaks._ask_tell import ModelForm, StepsOrQueries
 from manypeaks._local import Domain, Evaluated, Region
 from manypeaks._methods.picture import Picture
 
@@ -75,6 +75,8 @@ class Task:
     is_cheap: bool = False
     is_restricted: bool = False
     """Whether some variables are integers, or are tied together by equalities."""
+    model_form: ModelForm | None = None
+    """If the function is a model's misfit to data."""
     open_boxes: tuple[Floats, Floats] | None = None
     """The low and high corners of some boxes that a proof has not excluded, in the user's units."""
     asked_tolerance: float = math.inf

@@ -8,6 +8,7 @@ from manypeaks._arrays import Floats, Ints
 from manypeaks._ask_tell import UNUSABLE, Query, Reply
 from manypeaks._errors import InputError
 from manypeaks._formula import Derivatives, Gradient, IntervalSystem, NoEnclosure, Program
+from manypeaks._problems.fit import Fit
 from manypeaks._problems.manifold import Manifold
 from manypeaks._problems.problem import Problem
 from manypeaks._problems.stationary import has_kink, stationary_kind
@@ -55,6 +56,8 @@ class Objective:
         return self._evaluate_nearest(self.problem.box.free_from_unit(unit), past_walls=True)[1]
 
     def reply(self, query: Query) -> Reply:
+        if query.order and self.problem.fit is not None:
+            return self._gauss_newton(query, self.problem.fit)
         if self._is_plain:
             points = self.problem.box.with_fixed(query.points)
             values, results = self._evaluate(points)
@@ -73,6 +76,16 @@ class Objective:
             hessians = np.where(is_real & is_real[:, None], hessians, 0)
         return Reply(values, None, sign * self._slopes(points), hessians)
 
+    def _gauss_newton(self, query: Query, fit: Fit) -> Reply:
+        points = self.problem.box.with_fixed(query.points)
+        if not query.is_estimate:
+            values = self.reply(Query(query.points)).values
+            return fit.gauss_newton(points)._replace(values=values)
+        reply = fit.thinned.gauss_newton(points)
+        is_allowed = (self.excesses(query.points) <= 0).all(axis=1)
+        values = self._values(points, reply.values)
+        return reply._replace(values=np.where(is_allowed, values, np.inf))
+
     def allowed(self, free: Floats) -> Floats:
         """The points that are evaluated when these are asked for."""
         return free if self._is_plain or not len(free) else self._nearest(free, past_walls=True)[0]
@@ -88,6 +101,11 @@ class Objective:
     @property
     def has_derivatives(self) -> bool:
         return self._derivatives is not None
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it is known to have no noise but rounding."""
+        return self.has_derivatives or self.problem.fit is not None
 
     @property
     def formula_size(self) -> int:

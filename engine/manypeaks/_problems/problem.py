@@ -11,6 +11,7 @@ from manypeaks._ask_tell import UNUSABLE
 from manypeaks._errors import InputError
 from manypeaks._formula import Program
 from manypeaks._problems.box import Box
+from manypeaks._problems.fit import Fit
 
 Goal = Literal["min", "max", "roots", "stationary"]
 
@@ -34,10 +35,14 @@ class Problem:
     """What `function` computes, if it was typed as text. Derivatives come from it."""
     equalities: tuple[BatchFunction, ...] = ()
     """A point is allowed where every result is zero. They cost no evaluations either."""
+    fit: Fit | None = None
+    """What `function` computes, if it is a model's misfit to data."""
 
     def __post_init__(self) -> None:
         if self.goal not in get_args(Goal):
             raise InputError(f"The goal must be min, max, roots or stationary, not {self.goal!r}.")
+        if self.fit is not None and self.goal != "min":
+            raise InputError("A fit minimises the squared residuals, and has no other goal.")
         if self.goal == "stationary" and (self.equalities or self.box.is_integer.any()):
             raise InputError(
                 "Stationary points need every variable to move freely: with no integer, and no "
@@ -51,7 +56,7 @@ class Problem:
 
     def heights(self, points: Floats) -> Floats:
         """The value to draw at each point, in users' units; no run counts these evaluations."""
-        return self.height_of(self.function(points))
+        return self.height_of((self.fit.thinned if self.fit else self.function)(points))
 
     def height_of(self, results: Floats) -> Floats:
         """One number for each of the function's results: for roots, the size of the residual."""

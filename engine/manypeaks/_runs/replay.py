@@ -80,7 +80,7 @@ class Replay:
         optima = snapshot.optima
         if last and _equal(optima, self._discoveries.optima):
             changes = last.changes
-        elif last and len(optima) >= _SMALL_TABLE:
+        elif last and len(optima) >= _SMALL_TABLE and optima.errors is None:
             changes = Changes.between(last.changes.base, optima)
         else:
             changes = Changes.whole(optima)
@@ -213,7 +213,8 @@ def _moment(snapshot: Snapshot) -> tuple[int, int]:
 
 def _equal(one: Optima, other: Optima) -> bool:
     return one is other or (
-        np.array_equal(one.values, other.values)
+        one.errors is other.errors
+        and np.array_equal(one.values, other.values)
         and np.array_equal(one.points, other.points)
         and np.array_equal(one.hits, other.hits)
         and (one.kinds, one.notes) == (other.kinds, other.notes)

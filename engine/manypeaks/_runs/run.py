@@ -264,6 +264,9 @@ class Run:
                 self.plan.starts, self.problem, self._task
             )
             self._task.starts = self._domain.to_unit(points), values
+            if have_held and self._task.evaluated is not None:
+                self._scale.take_sample(self._task.evaluated.values)
+                self._task.scale = self._scale.scale
             if not self._method.takes_starts:
                 self._answer.add_candidates(points, values, urgent=True)
             self._answer.has_stale_starts = not have_held
@@ -340,7 +343,7 @@ class Run:
         reply: Floats | Reply
         if isinstance(asked, Query):
             reply = self._objective.reply(asked)
-            is_news = self._scale.see(asked.points, reply.values, None)
+            is_news = not asked.is_estimate and self._scale.see(asked.points, reply.values, None)
             self._task.has_met_undefined |= self._task.seeks_roots and np.inf in reply.values
         else:
             reply = self._objective(asked)

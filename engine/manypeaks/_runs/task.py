@@ -7,7 +7,7 @@ import numpy as np
 from manypeaks._answers import usual_check_cost
 from manypeaks._local import ConstrainedRegion, Domain, Evaluated
 from manypeaks._methods import Checked, Task
-from manypeaks._problems import Objective
+from manypeaks._problems import Objective, form_of
 from manypeaks._runs.plan import Plan
 
 _FRUGAL_CHECKS, _FRUGAL_CHECKS_OF_A_FORMULA = 12, 5
@@ -42,6 +42,8 @@ def new_task(objective: Objective, plan: Plan, budget: int, rng: np.random.Gener
         is_restricted=objective.is_restricted,
         asked_tolerance=math.inf if plan.tol is None else plan.tol,
     )
+    if problem.fit is not None and box.dimension:
+        task.model_form = form_of(problem.fit, box)
     if is_constrained and not objective.is_restricted:
         task.region = ConstrainedRegion(
             box.dimension, lambda unit: problem.excesses(box.to_user(unit))
@@ -53,6 +55,8 @@ def keep_evaluations_if_dear(task: Task, plan: Plan) -> None:
     """They are under a small budget; or for a user's own model, under none or a modest one."""
     dimension = task.dimension
     if task.seeks_roots or task.is_restricted or not 0 < dimension <= _MOST_FOR_MODELS:
+        return
+    if task.model_form is not None:
         return
     checks = _FRUGAL_CHECKS_OF_A_FORMULA if task.is_cheap else _FRUGAL_CHECKS
     task.frugal_below = checks * usual_check_cost(dimension)

@@ -2,6 +2,7 @@
 
 from manypeaks._scenes.crowds import CLOSEST_ZOOM, box_in_view, crowd, extent_around_optima
 from manypeaks._scenes.ellipses import circle
+from manypeaks._scenes.fit import fit_chart
 from manypeaks._scenes.hatch import hatching
 from manypeaks._scenes.hover import Hit, describe, hit
 from manypeaks._scenes.landscape import Landscape
@@ -40,6 +41,7 @@ __all__ = [
     "crowd",
     "describe",
     "extent_around_optima",
+    "fit_chart",
     "hatching",
     "hit",
     "number_texts",

@@ -47,6 +47,8 @@ class Landscape:
 
 
 def height_name(problem: Problem) -> str:
+    if problem.fit is not None:
+        return "sum of squares" if problem.fit.data.sigma is None else "χ²"
     return "residual" if problem.goal == "roots" else "value"
 
 

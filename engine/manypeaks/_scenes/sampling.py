@@ -69,6 +69,8 @@ class LandscapeRequest:
         return self.sample(self.problem.heights, size, abandoned)
 
     def _signed_heights(self, points: Floats) -> Floats:
+        if self.problem.goal != "roots":
+            return self.problem.heights(points)
         results = self.problem.function(points)
         return results.ravel() if results.size == len(points) else self.problem.height_of(results)
 

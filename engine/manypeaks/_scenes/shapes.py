@@ -27,6 +27,8 @@ class Role(Enum):
     ROOT_LINE = "Root"
     LOCAL_LINE = "Local optimum"
     SELECTED_LINE = "Selection"
+    DATA = "Data"
+    RESIDUAL = "Residuals"
     POPULATION = "Population"
     CHOSEN = "Chosen"
     REJECTED = "Not chosen"

@@ -10,6 +10,7 @@ from manypeaks._local import TrustRegion, together
 from manypeaks._methods.auto.archive import Archive
 from manypeaks._methods.auto.basin_hopping import WALK
 from manypeaks._methods.auto.clouds import CLOUD, clouds
+from manypeaks._methods.auto.fitting import FITTING, FitSearch
 from manypeaks._methods.auto.lattice import STRIDES, Enumeration, Strides, can_try_all
 from manypeaks._methods.auto.multistart import NEWTON, Multistart
 from manypeaks._methods.auto.noisy import clouds_in_noise, descend_in_noise
@@ -88,15 +89,22 @@ class Auto(Method[AutoSettings]):
         is_affordable = task.has_derivatives and task.dimension <= _MOST_FOR_HESSIANS
         self._enumeration: Enumeration | None = None
         self._strides: Strides | None = None
+        self._fits: FitSearch | None = None
         if domain is not None and domain.is_integer.all():
             if can_try_all(task, self.least_evaluations):
                 self._enumeration = Enumeration(self._state, domain)
             else:
                 self._strides = Strides(self._state, domain)
+        elif domain is not None and task.model_form is not None and not task.is_restricted:
+            self._fits = FitSearch(self._state, domain, task.model_form)
         elif domain is not None and settings.newton and (task.seeks_roots or is_affordable):
             self._multistart = Multistart(self._state, domain)
         can_zoom = task.checked and not (task.seeks_roots or task.is_restricted)
-        if domain is not None and settings.zoom and can_zoom:
+        self._only_fits = bool(
+            self._fits and task.model_form and not (task.model_form.has_steps or task.region)
+        )
+        """Whether least squares alone can reach every optimum."""
+        if domain is not None and settings.zoom and can_zoom and self._fits is None:
             closer = replace(settings, patience=settings.patience * _ZOOM_PATIENCE)
             self._zoom = Zoom(self._state, domain, lambda task: Auto(task, closer))
         self._opening: Opening | None = None
@@ -114,7 +122,7 @@ class Auto(Method[AutoSettings]):
         if self._opening is not None:
             yield from self._until_noise_matters(self._opening.steps())
             self._opening = None
-        elif self.takes_starts and self.task.starts is not None:
+        elif self.takes_starts and self.task.starts is not None and self._fits is None:
             given = zip(self.task.starts[0], self.task.starts[1].tolist(), strict=True)
             descents = (descend(self._state, *each, _FIRST_STEP, _GIVEN) for each in given)
             yield from self._until_noise_matters(together(descents, 32))
@@ -196,6 +204,9 @@ class Auto(Method[AutoSettings]):
                 share = _ROOT_SHARE * sum(search.share for search in searches)
             delay = 0 if self.task.seeks_roots else _DELAYS[NEWTON] * wait
             searches.insert(0, ScheduledSearch(NEWTON, self._multistart.steps(), share, delay))
+        if self._fits is not None:
+            fitting = ScheduledSearch(FITTING, self._fits.steps(), _SHARES[NEWTON], 0)
+            searches = [fitting] if self._only_fits else [fitting, *searches]
         if self._strides is not None:
             share = _STRIDES_SHARE * sum(search.share for search in searches)
             searches.insert(0, ScheduledSearch(STRIDES, self._strides.steps(), share, 0))
@@ -216,9 +227,13 @@ class Auto(Method[AutoSettings]):
 
     @property
     def least_evaluations(self) -> int:
-        return self._stopping.least_evaluations
+        return 0 if self._only_fits else self._stopping.least_evaluations
 
     def reason_to_stop(self) -> str | None:
+        if self._fits is not None and not self._fits.is_thorough:
+            return None
+        if self._fits is not None and self._only_fits:
+            return self._fits.reason_to_stop()
         return self._stopping.reason(self._zoom)
 
     def candidates(self) -> Candidates:
@@ -232,6 +247,7 @@ class Auto(Method[AutoSettings]):
             archive.changes,
             len(self._cut_short()),
             multistart and multistart.changes,
+            self._fits and self._fits.changes,
             self._enumeration and self._enumeration.tried,
             [id(each) for _, each in closer],
         )
@@ -248,7 +264,10 @@ class Auto(Method[AutoSettings]):
         archive, multistart, domain = self._state.archive, self._multistart, self.task.domain
         if self._enumeration is not None:
             return self._enumeration.candidates()
-        if domain is None or not (multistart or closer or self._strides or self._cut_short()):
+        if self._fits is not None and self._only_fits:
+            return self._fits.candidates()
+        others = multistart or closer or self._strides or self._fits or self._cut_short()
+        if domain is None or not others:
             return Candidates(archive.points.copy(), archive.values.copy(), archive.hits.copy())
         parts = [(domain.from_unit(archive.points), archive.values, archive.hits)]
         for each in self._cut_short():
@@ -260,6 +279,11 @@ class Auto(Method[AutoSettings]):
         if self._strides is not None and self._strides.ends:
             points, values, hits = map(np.array, zip(*self._strides.ends.values(), strict=True))
             parts.append((points, values, hits))
+        if self._fits is not None:
+            found = self._fits.candidates()
+            assert found.precise is not None
+            assert found.hits is not None
+            parts.append((found.precise, found.values, found.hits))
         if multistart is not None:
             parts.append((multistart.points, multistart.values, multistart.hits))
         points, values, hits = (np.concatenate(column) for column in zip(*parts, strict=True))
