@@ -70,7 +70,7 @@ def test_rows_beyond_the_bounds_are_counted_and_left_out(tmp_path):
 
 def test_a_missing_variable_is_named(tmp_path):
     (path := tmp_path / "starts.csv").write_text("x,yy\n1,2\n")
-    with pytest.raises(InputError, match=r"no column y\. Did you mean yy"):
+    with pytest.raises(InputError, match=r"no column y in starts\.csv\. Did you mean yy"):
         read_starts(path, Box(BOUNDS), "min")
 
 
