@@ -117,7 +117,7 @@ def _watch(home: str, view: int) -> dict[str, float]:
     workspace.toggle_pause()
     pass_time(0.3)
     counts, frames = iter(search.replay.progress().evaluations.tolist()[::-1] * 99), paints.count
-    player = QTimer(interval=30)
+    player = QTimer(timerType=Qt.TimerType.PreciseTimer, interval=16)
     player.timeout.connect(lambda: workspace.seek(int(next(counts))))
     player.start()
     pass_time(_SECONDS)
@@ -144,9 +144,70 @@ def _watch(home: str, view: int) -> dict[str, float]:
     }
 
 
+def _strain(home: str, began: float) -> dict[str, float]:
+    """Stalls under heavy runs and tables, and the delay behind a slider."""
+    import numpy as np
+
+    from manypeaks._answers import Optima
+    from manypeaks._catalogue import find_entry
+    from manypeaks._jobs import Recipe, examples
+    from manypeaks._runs import Plan
+
+    window, seen = open_window(home), {}
+    workspace, problem = window.workspace, window.sidebar.problem
+    window.controls.speed.choose("flat-out")
+    bounds = find_entry("cec11").box(None).bounds
+    window.run_controller.present(
+        Recipe("catalogue", "cec11", bounds, "max", plan=Plan("tdme", budget=10**9))
+    )
+    window.controls.run.trigger()
+    wait(lambda: workspace.shown.latest and workspace.shown.latest.generation > 20)
+    seen["tdme"] = pass_time(3 * _SECONDS)
+    workspace.stop()
+    wait(lambda: workspace.running is None)
+
+    rng, count, search = np.random.default_rng(1), 50_000, workspace.shown
+    points, hits = rng.uniform(-5, 5, (count, 2)), np.ones(count, np.int64)
+    optima = Optima(points, np.zeros(count), ("global",) * count, hits, ("",) * count)
+    table = window.results.table
+    QTimer.singleShot(50, lambda: table.show_optima(optima, search.problem.box, final=True))
+    QTimer.singleShot(500, lambda: table.view.sortByColumn(2, Qt.SortOrder.DescendingOrder))
+    QTimer.singleShot(1000, table.view.scrollToBottom)
+    seen["table"] = pass_time(1.5)
+    assert table.model.rowCount() == count
+
+    window.run_controller.present(next(e for e in examples() if "slider" in e.title).recipe)
+    slider, delays = problem.formula.sliders.each["a"], []
+    for position in range(20, 140, 10):
+        start, before = time.perf_counter(), workspace.shown
+        slider.setValue(position)
+        wait(lambda b=before: (now := workspace.shown) not in (None, b) and not now.active)  # type: ignore[misc]
+        delays.append(time.perf_counter() - start)
+        pass_time(0.3)
+    seen["slider"] = float(np.median(delays))
+
+    t, path = np.linspace(0, 10, 10**6), Path(home) / "large.csv"
+    y = 3 * np.exp(-0.4 * t) + 1.5 * np.exp(-2.5 * t) + rng.normal(0, 0.1, len(t))
+    np.savetxt(path, np.column_stack([t, y]), "%.7g", ",", header="t,y", comments="")
+    window.open_file(path)
+    reading = wait(lambda: not problem.fit.background.busy())
+    problem.fit.box.set_text("y = a*exp(-k*t) + b*exp(-m*t)")
+    QTimer.singleShot(500, window.controls.run.trigger)
+    seen["fit"] = max(reading, pass_time(1), wait(lambda: workspace.running is None))
+    assert len(workspace.shown.latest.optima) == 2
+    for each in workspace.runs:
+        each.unsaved_seconds = 0
+    window.close()
+    return {key: 1e3 * seconds for key, seconds in seen.items()}
+
+
 if __name__ == "__main__":
     task, home, began = sys.argv[1:]
     if task in ("map", "surface"):
         print(json.dumps(_watch(home, int(task == "surface"))))
     else:
-        print(json.dumps({"bare": _bare, "launch": _launch}[task](home, float(began))))
+        print(
+            json.dumps(
+                {"bare": _bare, "launch": _launch, "strain": _strain}[task](home, float(began))
+            )
+        )

@@ -56,6 +56,8 @@ def rows() -> Iterator[Timing]:
             0.6,
             True,
         )
+        if view == "map":
+            yield Timing("map: frames, flat out against 55", seen["busy"], 55, "/s", 1, True)
         yield Timing(f"{view}: longest stall, against 100 ms", seen["stall"], 100, "ms", 1)
         yield Timing(f"{view}: Stop, against 200 ms", seen["stop"], 200, "ms", 1)
         yield Timing(
@@ -66,3 +68,8 @@ def rows() -> Iterator[Timing]:
             0.6,
             True,
         )
+    seen = _child("strain")
+    yield Timing("longest stall: `tdme` flat out on cec11", seen["tdme"], 100, "ms", 1)
+    yield Timing("longest stall: a table of 50,000 optima", seen["table"], 100, "ms", 1)
+    yield Timing("longest stall: reading and fitting a million rows", seen["fit"], 500, "ms", 1)
+    yield Timing("from a slider's move to the roots, median", seen["slider"], 250, "ms", 1)

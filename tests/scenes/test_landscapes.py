@@ -5,6 +5,7 @@ import pytest
 
 from manypeaks._problems.box import Box
 from manypeaks._problems.problem import Problem
+from manypeaks._scenes.basins import basin_shape
 from manypeaks._scenes.cut import Cut
 from manypeaks._scenes.landscape import landscape_of
 from manypeaks._scenes.landscape_worker import LandscapeWorker
@@ -134,3 +135,13 @@ def test_the_worker_works_in_its_own_thread_and_shows_errors():
     (caller,) = callers
     assert caller is not threading.current_thread()
     assert not caller.is_alive()
+
+
+@pytest.mark.parametrize("radius", [0.7, 2.0])
+def test_each_well_has_a_basin_also_beside_excluded_ground(radius):
+    x, y = np.meshgrid(*[np.linspace(-1, 1, 101)] * 2)
+    depths = np.where(np.hypot(x, y) < radius, (x**2 - 0.25) ** 2 + y**2, np.nan)
+    shape = basin_shape(depths)
+    left, right = (shape.points[shape.groups == each, 0] for each in set(shape.groups))
+    sides = sorted([np.nanmean(left), np.nanmean(right)])
+    assert sides[0] < 0.4 < 0.6 < sides[1]

@@ -34,7 +34,7 @@ def test_equations_are_drawn_where_they_hold_and_not_at_a_pole(user):
     lines = np.vstack([s.points for s in finished_map(user).shapes if s.role is Role.ZERO_CURVE])
     x, y = 12 * lines[np.isfinite(lines[:, 0])].T - 6
     is_on_circle, is_on_hyperbola = np.abs(np.hypot(x, y) - 3) < 0.02, np.abs(x * y - 1) < 0.1
-    assert (is_on_circle | is_on_hyperbola).all()
+    assert not np.column_stack([x, y])[~(is_on_circle | is_on_hyperbola)].tolist()
     assert min(is_on_circle.sum(), is_on_hyperbola.sum()) > 50
 
 

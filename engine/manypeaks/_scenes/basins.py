@@ -24,7 +24,8 @@ def basin_shape(depths: Floats) -> Shape | None:
     kept = np.unique(owners[np.isfinite(grid.flat[bottoms])])
     if not 1 < len(kept) <= _MOST_BASINS:
         return None
-    colours = _coloured(kept[np.argsort(grid.flat[bottoms][kept], kind="stable")], owners[pairs])
+    deepest_first = kept[np.argsort(grid.flat[bottoms][kept], kind="stable")]
+    colours = _coloured(deepest_first, owners[pairs], len(owners))
     return _outlined(np.where(labels < 0, -1, colours[owners][labels]))
 
 
@@ -101,13 +102,13 @@ def _merged(floors: Floats, roughness: Floats, pairs: Ints, passes: Floats) -> I
     return np.array([owner(dip) for dip in range(len(floors))])
 
 
-def _coloured(deepest_first: Ints, pairs: Ints) -> Ints:
+def _coloured(deepest_first: Ints, pairs: Ints, count: int) -> Ints:
     """Each takes the next colour that no neighbour has."""
     neighbours: dict[int, list[int]] = {basin: [] for basin in deepest_first.tolist()}
     for one, other in pairs.tolist():
         neighbours[one].append(other)
         neighbours[other].append(one)
-    colours = np.full(max(pairs.max(initial=0), deepest_first.max()) + 1, -1)
+    colours = np.full(count, -1)
     for rank, basin in enumerate(deepest_first.tolist()):
         taken = set(colours[neighbours[basin]].tolist())
         offered = [(rank + step) % _COLOURS for step in range(_COLOURS)]

@@ -40,7 +40,8 @@ class Trails:
         self._read(scene.replay)
         count = int(np.searchsorted(self._times, scene.snapshot.evaluations, side="right"))
         groups, points, leaders = self._groups[:count], self._points[:count], scene.picture.leaders
-        wanted = [_arrivals(scene, groups, points)]
+        # Among equations, old trails would hide the curves whose crossings are the roots.
+        wanted = [groups[:0] if scene.problem.goal == "roots" else _arrivals(scene, groups, points)]
         wanted += [] if leaders is None else [leaders.groups[:_MOST_TRAILS]]
         rows = np.flatnonzero(np.isin(groups, np.concatenate(wanted)))
         rows = rows[np.argsort(groups[rows], kind="stable")]
