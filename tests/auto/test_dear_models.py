@@ -179,3 +179,11 @@ def test_a_starting_point_leads_to_a_root():
 def test_a_wrong_starting_point_is_refused(x0, words):
     with pytest.raises(InputError, match=words):
         find_optima(himmelblau, BOX, x0=x0)
+
+
+def test_a_hundred_evaluations_find_two_plain_roots():
+    for seed in range(10):
+        found = find_optima(
+            lambda x: np.sin(x[0]) - 0.7, [(0, 3)], goal="roots", maxfev=100, rng=seed
+        )
+        assert np.sort(found.xl[:, 0]) == pytest.approx([0.775397, 2.366195])

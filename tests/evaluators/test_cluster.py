@@ -28,6 +28,7 @@ def f(x):
 @pytest.fixture
 def dask(tmp_path):
     """A real scheduler and two workers on the loopback address."""
+    pytest.importorskip("distributed")
     processes = []
 
     def start(kind, *arguments):

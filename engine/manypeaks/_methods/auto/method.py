@@ -100,10 +100,6 @@ class Auto(Method[AutoSettings]):
         elif domain is not None and settings.newton and (task.seeks_roots or is_affordable):
             self._multistart = Multistart(self._state, domain)
         can_zoom = task.checked and not (task.seeks_roots or task.is_restricted)
-        self._only_fits = bool(
-            self._fits and task.model_form and not (task.model_form.has_steps or task.region)
-        )
-        """Whether least squares alone can reach every optimum."""
         if domain is not None and settings.zoom and can_zoom and self._fits is None:
             closer = replace(settings, patience=settings.patience * _ZOOM_PATIENCE)
             self._zoom = Zoom(self._state, domain, lambda task: Auto(task, closer))
@@ -111,6 +107,12 @@ class Auto(Method[AutoSettings]):
         if task.evaluated is not None and settings.opening:
             self._opening = Opening(self._state, task.evaluated)
         self._candidates: tuple[object, Candidates] | None = None
+
+    @property
+    def _only_fits(self) -> bool:
+        """Whether least squares alone can reach every optimum."""
+        form = self.task.model_form
+        return bool(self._fits and form and not (form.has_steps or self.task.region))
 
     @classmethod
     def default_budget(cls, dimension: int) -> int:

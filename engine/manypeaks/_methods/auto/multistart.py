@@ -4,7 +4,16 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Queries
-from manypeaks._local import DEFLATED, Domain, Ends, LevenbergMarquardt, Newton, PointSet, Starts
+from manypeaks._local import (
+    DEFLATED,
+    Domain,
+    Ends,
+    LevenbergMarquardt,
+    Newton,
+    PointSet,
+    Starts,
+    distance_table,
+)
 from manypeaks._methods.auto.state import SearchState
 
 NEWTON = "Newton's method"
@@ -13,6 +22,8 @@ _WIDTH, _DESCENTS_A_BUDGET = 128, 400
 """Descents side by side, unless the budget is less than so many evaluations of a slope for each.
 More share the interpreter's time, but the first root comes later."""
 _WIDTH_A_VARIABLE = 16
+_NARROW, _SPREAD = 4, 6
+"""If the budget allows so few side by side, so many starts for each variable are spread first."""
 _ANYWHERE, _NEAR_ZERO, _NEAR_AXES, _BESIDE, _RECOMBINED = range(5)
 _KINDS = np.cumsum([0.25, 0.15, 0.1, 0.15])
 """Their shares of the starts. Those near zero serve wide bounds, and those near the axes serve
@@ -43,6 +54,7 @@ class Multistart:
         self.is_regular = np.empty(0, np.bool_)
         self.changes = 0
         self._state, self._domain, self._index = state, domain, PointSet(domain.dimension)
+        self._spread = self.points
         self._kept = [0, 0]
         """Of those with a regular and a singular derivative."""
 
@@ -58,13 +70,28 @@ class Multistart:
             most = min(most, _WIDTH_A_VARIABLE * max(domain.dimension - 1, 1))
         width = int(np.clip(task.budget // (_DESCENTS_A_BUDGET * cost), 2, most))
         descents = (LevenbergMarquardt if task.seeks_roots else Newton)(domain, width)
+        is_narrow = width <= _NARROW and not task.is_cheap
         while True:
             if count := len(descents.vacant):
-                descents.start(self._starts(count))
+                is_opening = is_narrow and len(self._spread) < _SPREAD * domain.dimension
+                descents.start(self._spread_starts(count) if is_opening else self._starts(count))
             self._record((yield from descents.iterate()))
             self._state.searches += len(descents.vacant)
             places, values = domain.to_unit(descents.points), descents.values.copy()
             self._state.active.show_each("Newton", places, values, descents.vacant)
+
+    def _spread_starts(self, count: int) -> Starts:
+        """Each is the farthest of some random points from the earlier starts and their ends."""
+        domain = self._domain
+        for _ in range(count):
+            offered = 0.05 + 0.9 * self._state.rng.random((10, domain.dimension))
+            offered = self._state.stretched(offered)
+            taken = np.vstack([self._spread, domain.to_unit(self.points)])
+            room = distance_table(offered, taken).min(axis=1, initial=np.inf)
+            self._spread = np.vstack([self._spread, offered[room.argmax()]])
+        points = domain.from_unit(self._spread[-count:])
+        avoided = np.full((count, DEFLATED, domain.dimension), np.inf)
+        return Starts(points, domain.lengths(points) / 2, avoided)
 
     def _starts(self, count: int) -> Starts:
         domain, rng = self._domain, self._state.rng
