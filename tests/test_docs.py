@@ -31,7 +31,7 @@ def python_in(page):
 
 
 def test_the_examples_of_the_library_hold(capsys):
-    exec(python_in("python.md"), {})
+    exec(python_in("python.md") + python_in("fits.md"), {})
     assert "Found 4 global minima" in capsys.readouterr().out
 
 
