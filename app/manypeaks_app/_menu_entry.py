@@ -122,7 +122,8 @@ if sys.platform == "win32":
 
         def call(target: ctypes.c_void_p, method: int, *arguments: object) -> None:
             table = ctypes.cast(target, ctypes.POINTER(ctypes.POINTER(ctypes.c_void_p)))[0]
-            ctypes.WINFUNCTYPE(ctypes.HRESULT)(table[method])(target, *arguments)
+            words = [ctypes.c_void_p] * (1 + len(arguments))  # Each is a pointer or fits in one.
+            ctypes.WINFUNCTYPE(ctypes.HRESULT, *words)(table[method])(target, *arguments)
 
         windowed = Path(sys.executable).with_name("pythonw.exe")  # It opens no console.
         link, file, ole = ctypes.c_void_p(), ctypes.c_void_p(), ctypes.oledll.ole32

@@ -12,13 +12,17 @@ from manypeaks._cli.dispatch import main
 from manypeaks._jobs.shells import USUAL_SHELL, command_line
 from manypeaks_app._menu_entry import add_menu_entry, remove_menu_entry
 
-AWKWARD = ["x^2 & y|z", "x+y>1", "100% %PATH%", 'say "a b"', "it's $HOME", "C:\\a b\\", "θ", "-6:6"]
+AWKWARD = ["x^2 & y|z", "x+y>1", "x % 2", 'say "a b"', "it's $HOME", "C:\\a b\\", "θ", "-6:6"]
 
 
 def test_this_system_s_shell_passes_every_word_on(tmp_path):
     (tmp_path / "echo.py").write_text("import json, sys; print(json.dumps(sys.argv[1:]))")
     line = command_line([sys.executable, "echo.py", *AWKWARD], str(tmp_path), USUAL_SHELL)
     assert json.loads(subprocess.check_output(line, shell=True)) == AWKWARD
+
+
+def test_cmd_is_kept_from_expanding_a_name_between_percent_signs():
+    assert command_line(["x%os%2"], None, "cmd") == "x^%os^%2"
 
 
 def test_powershell_gets_single_quotes():

@@ -85,6 +85,7 @@ def test_a_cluster_survives_a_killed_worker_and_can_be_stopped(dask, tmp_path):
 
 
 def test_an_unreachable_scheduler_is_named(monkeypatch):
+    pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

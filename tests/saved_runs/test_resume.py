@@ -19,13 +19,13 @@ from manypeaks._runs.plan import Plan
 BOUNDS = (("x", -6.0, 6.0), ("y", -6.0, 6.0))
 FORMULA = Recipe("formula", "(x^2+y-11)^2 + (x+y^2-7)^2", BOUNDS, plan=Plan(budget=1500), seed=3)
 MODEL = """
-import os, time
+import glob, os, time
 def f(x, y):
-    if os.path.exists("hang") and os.path.getsize("paid") > 70:
+    if os.path.exists("hang") and sum(map(os.path.getsize, glob.glob("paid*"))) > 70:
         with open("hung", "a") as file:
             file.write("\\n")
         time.sleep(600)
-    with open("paid", "a") as file:
+    with open(f"paid{os.getpid()}", "a") as file:  # On Windows, appends to one file collide.
         file.write("\\n")
     if x > 5:
         raise ValueError("out of range")
@@ -40,6 +40,10 @@ def answer(job):
         pass
     optima = job.run.optima()
     return optima.points.tolist(), optima.values.tolist(), job.run.evaluations, job.run.message
+
+
+def paid_in(folder):
+    return sum(len(lines_of(each)) for each in folder.glob("paid*"))
 
 
 def manypeaks(folder, arguments, **options):
@@ -81,14 +85,15 @@ def paid(monkeypatch):
 def test_a_killed_run_resumes_to_the_same_answer_without_paying_again(model, tmp_path):
     with Job(model) as job:
         points, _, evaluations, _ = answer(job)
-    (tmp_path / "paid").write_text("")
+    for each in tmp_path.glob("paid*"):
+        each.unlink()
     (tmp_path / "hang").touch()
     path = tmp_path / "run.peaks"
     command = [*MANYPEAKS, *f"{RUN} --workers 2 --save run.peaks".split()]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
         try:
             wait_for(lambda: lines_of(tmp_path / "hung"))
-            wait_for(lambda: read_peaks(path).tally.count == len(lines_of(tmp_path / "paid")))
+            wait_for(lambda: read_peaks(path).tally.count == paid_in(tmp_path))
             with pytest.raises(InputError, match="still going"), Job(model, save_to=path):
                 pass
         finally:
@@ -103,13 +108,13 @@ def test_a_killed_run_resumes_to_the_same_answer_without_paying_again(model, tmp
     rows = csv.DictReader(io.StringIO(resumed.stdout))
     assert [[float(row["x"]), float(row["y"])] for row in rows] == points
     exported = list(csv.DictReader(lines_of(tmp_path / "all.csv")))
-    assert len(exported) == len(lines_of(tmp_path / "paid")) == evaluations
+    assert len(exported) == paid_in(tmp_path) == evaluations
     assert all((row["status"] == "failed") == (float(row["x"]) > 5) for row in exported)
     assert read_peaks(path).failures == job.failures > 0
 
     again = manypeaks(tmp_path, "resume run.peaks")
     assert again.stdout == resumed.stdout
-    assert len(lines_of(tmp_path / "paid")) == evaluations
+    assert paid_in(tmp_path) == evaluations
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")

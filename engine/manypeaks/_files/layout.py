@@ -14,7 +14,7 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", " ": "spaces", "|"
 OPENING_ROWS = 400
 """The headings must come within so many rows."""
 
-_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]?(?:[\s,;]|$))|%|//|!)+\s*")
+_COMMENT = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]?(?:[\s,;]|$))|%|//|!|```)+\s*")
 """A spreadsheet's error, such as #N/A, starts no comment."""
 _WORD = re.compile(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?')
 _UNIT = re.compile(r"\s*(?:[(\[{].*[)\]}]|\s/\s.*|,\s.*)\s*$")

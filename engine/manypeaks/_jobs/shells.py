@@ -25,13 +25,18 @@ def command_line(words: Sequence[str], folder: str | None, shell: Shell) -> str:
             f"{shlex.join(['cd', folder])} && {shlex.join(words)}" if folder else shlex.join(words)
         )
     if shell == "cmd":
-        # Only outside quotation marks does a caret keep %NAME% from being expanded.
-        line = " ".join("^%".join(map(_in_double_quotes, word.split("%"))) for word in words)
+        line = " ".join(map(_for_cmd, words))
         return f'cd /d "{folder}" && {line}' if folder else line
     line = " ".join(map(_in_single_quotes, words))
     if any('"' in word or word.endswith("\\") for word in words):  # Its versions mangle those.
         line = " ".join([words[0], "--%", *map(_in_double_quotes, words[1:])])
     return f"Set-Location -LiteralPath {_in_single_quotes(folder)}; {line}" if folder else line
+
+
+def _for_cmd(word: str) -> str:
+    """Only outside quotation marks does a caret keep %NAME% from being expanded."""
+    parts = word.split("%") if re.search(r"%[\w()]+(:[^%]*)?%", word) else [word]
+    return "^%".join(map(_in_double_quotes, parts))
 
 
 def _in_double_quotes(word: str) -> str:
