@@ -32,6 +32,8 @@ _MOST_ENDS, _MOST_SINGULAR, _MOST_IMAGES = 5000, 8, 5040
 _LEAST_FRUITLESS, _IF_LOCAL, _SETTLED = 80, 3, 40
 """Descents with no news, for each parameter that is not linear, before the search ends. It takes
 so many times more for local fits; and after so many the best are worth checking."""
+_FOR_EACH_END, _MOST_IF_RUGGED = 10, 8
+"""Many local fits mean small basins: so many descents for each, up to so many times the wait."""
 
 
 @dataclass(eq=False)
@@ -53,6 +55,7 @@ class FitSearch:
         """Best first."""
         self._images: list[tuple[Floats, int]] = []
         self._ended = self._last_news = 0
+        self._is_improving = False
         self._floor, self._endless_at, self._checked = 0.0, np.inf, 0
 
     @property
@@ -64,8 +67,11 @@ class FitSearch:
         wait = _LEAST_FRUITLESS * (1 + (~self._form.is_linear).sum())
         wait *= _IF_LOCAL if self._task.keep_local else 1
         rarest = min((end.hits for end in self._leading()), default=0)
-        wait = max(wait * (1 if rarest > 3 else 3), self._last_news)
-        return bool(self.fruitless >= self._state.settings.patience * wait and not self._images)
+        regular = sum(end.rank == self._domain.dimension for end in self._ends)
+        rugged = min(_FOR_EACH_END * regular, _MOST_IF_RUGGED * wait)
+        wait = max(wait * (1 if rarest > 3 else 3), self._last_news, rugged)
+        is_busy = self._images or (self._is_improving and self.fruitless < 2 * wait)
+        return bool(self.fruitless >= self._state.settings.patience * wait and not is_busy)
 
     def reason_to_stop(self) -> str:
         reason = f"The search ended by itself: its last {self.fruitless:,} descents found nothing"
@@ -100,6 +106,8 @@ class FitSearch:
                 self._record(point, value, descents.hessians[row], int(credits[row]))
             if task.keep_local and task.checked and len(task.checked.optima) > self._checked:
                 self._checked, self._last_news = len(task.checked.optima), self._ended
+            going = descents.values[~is_vacant].min(initial=np.inf)
+            self._is_improving = bool(self._ends) and going < self._ends[0].value * (1 - _TIE)
             before, self._ended = self.fruitless, self._ended + int(is_vacant.sum())
             self.changes += before < _SETTLED <= self.fruitless
             self._state.searches += int(is_vacant.sum())
@@ -189,7 +197,7 @@ class FitSearch:
         shrinkage = 10 ** -rng.exponential(_DECADES / 2, shape)
         together = rng.random((count, 1))
         shrinkage = np.where(together < 0.2, shrinkage[:, :1], shrinkage)
-        shrinkage[(rng.random(shape) < 0.4) & (together > 0.2) | (together > 0.8)] = 1
+        shrinkage[(rng.random(shape) < 0.4) & (together > 0.2) | (together > 0.65)] = 1
         zero = np.clip(0, domain.start, domain.start + domain.spans)
         points = zero + (domain.from_unit(rng.random(shape)) - zero) * shrinkage
         if form.is_unbounded.any():
@@ -204,7 +212,8 @@ class FitSearch:
             ranks = (min(len(self._ends), _POOL) * rng.random(count) ** 2).astype(int)
             parents = np.array([self._ends[rank].point for rank in ranks])
             order = np.where(form.is_linear, 2, rng.random(shape)).argsort().argsort()
-            is_kept = (order >= rng.integers(1, 4, (count, 1))) & ~form.is_linear
+            drawn = np.minimum(rng.choice((1, 1, 2, 3), (count, 1)), (~form.is_linear).sum() - 1)
+            is_kept = (order >= drawn) & ~form.is_linear
             points = np.where(is_kept & (rng.random((count, 1)) < _CHANGED), parents, points)
         return points, np.maximum(np.abs(points), 1e-12 * np.minimum(domain.spans, 1))
 
