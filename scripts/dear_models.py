@@ -1,8 +1,9 @@
-"""Measure `auto` on dear and on noisy models: dear_models.py few|noise SEEDS [FIRST_SEED]."""
+"""Measure `auto` on dear and on noisy models: dear_models.py standard|random|noise SEEDS [FIRST]."""
 
 import contextlib
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -49,24 +50,21 @@ def cobyqa(model: Model, budget: int, seed: int) -> tuple[Floats, Floats]:
     return np.array(ends), np.empty((0, len(low)))
 
 
-def few(seeds: range) -> None:
-    sets: dict[str, tuple[Callable[[int], list[Model]], tuple[int, ...]]] = {
-        "standard": (lambda _: standard(), (100, 300)),
-        "random": (lambda seed: list(random_models(seed)), (100, 300, 1000)),
-    }
-    for name, (models_of, budgets) in sets.items():
-        for budget in budgets:
-            for method in (ours, cobyqa):
-                shares, rows, others = [], 0, 0
-                for seed in seeds:
-                    for model in models_of(seed):
-                        points, sure = method(model, budget, seed)
-                        shares.append(model.matches(points).any(axis=0).mean())
-                        rows += len(sure)
-                        others += int((~model.matches(sure).any(axis=1)).sum())
-                each = np.reshape(shares, (len(seeds), -1)).mean(axis=0).round(2)
-                checked = f"; {rows} checked rows, {others} not global" if rows else ""
-                print(f"{name}, {budget}, {method.__name__}: {np.mean(shares):.3f} {each}{checked}")
+def compare(
+    models_of: Callable[[int], list[Model]], budgets: tuple[int, ...], seeds: range
+) -> None:
+    for budget in budgets:
+        for method in (ours, cobyqa):
+            shares, rows, others = [], 0, 0
+            for seed in seeds:
+                for model in models_of(seed):
+                    points, sure = method(model, budget, seed)
+                    shares.append(model.matches(points).any(axis=0).mean())
+                    rows += len(sure)
+                    others += int((~model.matches(sure).any(axis=1)).sum())
+            each = np.reshape(shares, (len(seeds), -1)).mean(axis=0).round(2)
+            checked = f"; {rows} checked rows, {others} not global" if rows else ""
+            print(f"{budget}, {method.__name__}: {np.mean(shares):.3f} {each}{checked}")
 
 
 def noise(seeds: range) -> None:
@@ -95,4 +93,9 @@ def noise(seeds: range) -> None:
 
 if __name__ == "__main__":
     first = int(sys.argv[3]) if len(sys.argv) > 3 else 1
-    {"few": few, "noise": noise}[sys.argv[1]](range(first, first + int(sys.argv[2])))
+    tasks: dict[str, Callable[[range], None]] = {
+        "standard": partial(compare, lambda _: standard(), (100, 300)),
+        "random": partial(compare, lambda seed: list(random_models(seed)), (100, 300, 1000)),
+        "noise": noise,
+    }
+    tasks[sys.argv[1]](range(first, first + int(sys.argv[2])))

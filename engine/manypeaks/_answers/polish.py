@@ -26,6 +26,8 @@ _POOR_MOVES = 5
 _SLOW_MOVES = 4
 """So many in a row that gain little less than the one before are crawling along a valley."""
 _MOST_VALLEYS, _HIGHER_POWER = 3, 1.2
+_NO_PARABOLA = 4.1
+"""Doubling a tight step multiplies a bowl's bend by 4, to far better than this."""
 _RISE_IF_PARABOLA, _RISE_IF_FLATTER = 0.03, 1e-6
 """Of the next stencil, over the last gain. A flat bottom's Hessian changes over short steps."""
 _FLAT_MOVES, _FLAT_DIGITS, _FLAT_REMAINDER = 3, 1e-9, 4
@@ -289,6 +291,12 @@ class Polish(Position):
         self.is_soft = bool((stencil.soft | is_open).any())
         for row in np.argsort(-growth, kind="stable")[: min(int(is_valley.sum()), _MOST_VALLEYS)]:
             self.valleys += self._both_ways(self.steps[row])
+        is_sure = np.abs(stencil.bends) > 256 * self.noise.size
+        if not self.is_soft and len(self.steps) > 1 and (is_sure & (growth > _NO_PARABOLA)).any():
+            # Steps on both sides of a curved valley can each look nearly like a parabola.
+            _, sizes, axes = np.linalg.svd(self.steps / self.domain.spans)
+            self.valleys += self._both_ways(sizes[0] * axes[0] * self.domain.spans)
+            self.is_soft = True
 
     def _both_ways(self, along: Floats) -> list[tuple[Floats, Floats]]:
         across = self.across(along)

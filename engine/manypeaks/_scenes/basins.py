@@ -12,6 +12,7 @@ _MOST_BASINS = 2500
 """More are too small for the grid to tell apart."""
 
 
+@np.errstate(all="ignore")
 def basin_shape(depths: Floats) -> Shape | None:
     """From a grid over the whole box, on which lower is better and NaN is out of bounds."""
     grid = np.atleast_2d(np.where(np.isnan(depths), np.inf, depths))
