@@ -1,4 +1,4 @@
-"""Measure `auto` on dear and on noisy models: dear_models.py standard|random|noise SEEDS [FIRST]."""
+"""Measure `auto` on dear or noisy models: dear_models.py standard|random|noise SEEDS [FIRST]."""
 
 import contextlib
 import sys

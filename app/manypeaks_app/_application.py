@@ -13,7 +13,7 @@ from manypeaks_app._model.search import trouble_from
 from manypeaks_app._widgets.dialogs import complain
 from manypeaks_app._window.main import MainWindow
 
-_SWITCH_INTERVAL = 0.0005
+_SWITCH_INTERVAL = 0.001
 """Python's usual 5 ms would let a busy engine thread starve the painting."""
 
 

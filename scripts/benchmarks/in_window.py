@@ -85,7 +85,7 @@ def _launch(home: str, began: float) -> dict[str, float]:
 
 
 def _watch(home: str, view: int) -> dict[str, float]:
-    """A hundred Mahalanobis niches of ten points each. Paused, the timeline plays that scene."""
+    """A hundred Mahalanobis niches of ten points each."""
     from manypeaks._jobs import Recipe, build_problem
     from manypeaks._runs import Plan, Run
 
@@ -114,18 +114,15 @@ def _watch(home: str, view: int) -> dict[str, float]:
     busy, watched = paints.count - frames, search.latest.evaluations - evaluations
     stall = pass_time(_SECONDS)
 
-    workspace.toggle_pause()
+    workspace.set_speed("brisk")
     pass_time(0.3)
-    counts, frames = iter(search.replay.progress().evaluations.tolist()[::-1] * 99), paints.count
-    player = QTimer(timerType=Qt.TimerType.PreciseTimer, interval=16)
-    player.timeout.connect(lambda: workspace.seek(int(next(counts))))
-    player.start()
-    pass_time(_SECONDS)
-    player.stop()
-    paused = paints.count - frames
+    frames = paints.count
+    alarm.start()
+    loop.exec()
+    alarm.stop()
+    paced = paints.count - frames
 
-    workspace.seek(None)
-    workspace.toggle_pause()
+    workspace.set_speed("flat-out")
     pass_time(0.5)
     asked = time.perf_counter()
     workspace.stop()
@@ -134,7 +131,7 @@ def _watch(home: str, view: int) -> dict[str, float]:
     window.close()
     rates = {
         "busy": busy,
-        "paused": paused,
+        "paced": paced,
         "watched": watched / 1e6,
         "alone": run.evaluations / 1e6,
     }

@@ -48,16 +48,9 @@ def rows() -> Iterator[Timing]:
     )
     for view in ("map", "surface"):
         seen = _child(view)
-        yield Timing(
-            f"{view}: frames, flat out against paused",
-            seen["busy"],
-            seen["paused"],
-            "/s",
-            0.6,
-            True,
-        )
-        if view == "map":
-            yield Timing("map: frames, flat out against 55", seen["busy"], 55, "/s", 1, True)
+        wanted = 55 if view == "map" else 30
+        yield Timing(f"{view}: frames at the speed Brisk", seen["paced"], wanted, "/s", 1, True)
+        yield Timing(f"{view}: frames, flat out", seen["busy"], 15, "/s", 1, True)
         yield Timing(f"{view}: longest stall, against 100 ms", seen["stall"], 100, "ms", 1)
         yield Timing(f"{view}: Stop, against 200 ms", seen["stop"], 200, "ms", 1)
         yield Timing(

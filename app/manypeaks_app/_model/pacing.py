@@ -22,12 +22,14 @@ class Speed:
 SPEEDS = {
     "slow": Speed("Slow: 2 generations a second", 2),
     "steady": Speed("Steady: 10 a second", 10),
-    "brisk": Speed("Brisk: 50 a second", 50),
+    "brisk": Speed("Brisk: 60 a second", 60),
     # Niches form in the first generations; doubling then ends even a long run in seconds.
     "rising": Speed("Slow at first, then faster", 10, doubling=1.5),
     "flat-out": Speed("Flat out", math.inf),
 }
 DEFAULT_SPEED = "rising"
+_CATCH_UP = 0.01
+"""Seconds by which a late generation may bring the next one forward."""
 
 
 class Pace:
@@ -38,6 +40,8 @@ class Pace:
         self._speed = speed
         self._generations = self._steps = 0
         self._due = 0.0
+        self.rested_at = 0.0
+        """When the engine last had time to spare."""
         self._ended = False
         self._changed = threading.Condition()
 
@@ -75,8 +79,10 @@ class Pace:
                     self._steps -= 1
                     break
                 if not self.paused and self._due - now < 0.002:
-                    self._due = max(self._due, now) + self._speed.interval(self._generations)
+                    interval = self._speed.interval(self._generations)
+                    self._due = max(self._due, now - min(interval, _CATCH_UP)) + interval
                     self._generations += 1
                     break
                 self._changed.wait(None if self.paused else self._due - now)
+                self.rested_at = time.monotonic()
             return not self._ended

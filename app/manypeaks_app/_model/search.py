@@ -18,10 +18,11 @@ from manypeaks_app._model.pacing import Pace, Speed
 
 _LONG_RUN = 30.0
 """Seconds of work that nobody should lose without being asked."""
-_CHECK_SECONDS = 0.12
+_CHECK_SECONDS = 0.1
 """For which a cheap function's candidates are still checked after Stop."""
-_FRAME_SECONDS = 1 / 70
-_WORK_PER_SNAPSHOT = 8
+_FRAME_SECONDS, _FRAME_SECONDS_IF_BUSY = 1 / 70, 1 / 20
+"""Painting shares Python's lock, so an engine with no time to spare is shown less often."""
+_WORK_PER_SNAPSHOT = 6
 
 
 class Trouble(NamedTuple):
@@ -174,9 +175,11 @@ class Search:
             if not going:
                 return
             if not job.replaying and (now >= due or self._pace.is_watchable):
-                self.latest = job.snapshot()
-                cost = time.monotonic() - now
-                due = now + max(_FRAME_SECONDS, _WORK_PER_SNAPSHOT * cost)
+                before, self.latest = time.thread_time(), job.snapshot()
+                cost = time.thread_time() - before
+                is_busy = now - self._pace.rested_at > _FRAME_SECONDS_IF_BUSY
+                wait = _FRAME_SECONDS_IF_BUSY if is_busy else _FRAME_SECONDS
+                due = now + max(wait, _WORK_PER_SNAPSHOT * cost)
 
     @contextlib.contextmanager
     def _reporting(self) -> Iterator[None]:

@@ -1,6 +1,8 @@
 """The runs that a window holds, which of them it shows, and at what moment."""
 
+import gc
 import itertools
+import time
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -10,7 +12,9 @@ from manypeaks_app._model.search import Search
 
 MOST_RUNS = 8
 _MOST_BYTES = 400_000_000
-_FRAME_MILLISECONDS = 16
+_FRAME_MILLISECONDS = 8
+_TICK_SECONDS = 0.15
+_THRESHOLDS = gc.get_threshold()
 
 
 class Workspace(QObject):
@@ -36,10 +40,16 @@ class Workspace(QObject):
         self._speed = SPEEDS[DEFAULT_SPEED]
         self._drawn: Snapshot | None = None
         self._numbers = itertools.count(1)
+        self._next_tick = 0.0
         self._timer = QTimer(
             self, interval=_FRAME_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer
         )
         self._timer.timeout.connect(self._look)
+
+    @property
+    def is_racing(self) -> bool:
+        """Whether the moment shown changes too often for text to follow it."""
+        return self.running is not None and not self.running.paused and self.moment is None
 
     def in_view(self) -> list[Search]:
         return [each for each in (self.shown, self.rival) if each is not None]
@@ -137,6 +147,8 @@ class Workspace(QObject):
 
     def _look(self) -> None:
         search = self.running
+        # A full collection of garbage stalls the window for a tenth of a second, so it waits.
+        gc.set_threshold(*_THRESHOLDS[:2], 10**6 if search and search.active else _THRESHOLDS[2])
         if search is None:
             self._timer.stop()
             return
@@ -147,7 +159,9 @@ class Workspace(QObject):
             self._drawn = search.latest
             if search in self.in_view() and (self.moment is None or has_ended):
                 self.moment_changed.emit()
-        self.ticked.emit()
+        if not self.is_racing or time.monotonic() > self._next_tick:
+            self._next_tick = time.monotonic() + _TICK_SECONDS
+            self.ticked.emit()
         if has_ended:
             self.state_changed.emit()
             self.ended.emit(search)

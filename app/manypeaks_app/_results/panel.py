@@ -15,7 +15,7 @@ from manypeaks_app._results.runs import RunList
 from manypeaks_app._widgets.layouts import MARGIN, column, holding
 from manypeaks_app._widgets.text import counted
 
-_WHILE_RUNNING = 200
+_WHILE_RUNNING = 500
 """Milliseconds between updates: nobody reads a table faster."""
 _RUN_KEY = "⌘R" if sys.platform == "darwin" else "F5"
 _NOTHING = Optima.none(0)

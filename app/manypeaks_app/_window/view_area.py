@@ -71,6 +71,7 @@ class ViewArea(QWidget):
         self.pane.views.view_changed.connect(self._match_views)
         workspace.runs_changed.connect(self._arrange)
         workspace.moment_changed.connect(self._refresh)
+        workspace.ticked.connect(self.timeline.refresh)
         self.timeline.refresh()
 
     def shutdown(self) -> None:
@@ -102,4 +103,5 @@ class ViewArea(QWidget):
     def _refresh(self) -> None:
         for pane in filter(None, (self.pane, self.rival_pane)):
             pane.refresh()
-        self.timeline.refresh()
+        if not self._workspace.is_racing:
+            self.timeline.refresh()

@@ -1,6 +1,7 @@
 """The map of two variables, and the curve of one."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from manypeaks._scenes.cut import Cut
 from manypeaks._scenes.ellipses import outlines, spreads
 from manypeaks._scenes.landscape import Landscape, height_name
 from manypeaks._scenes.landscape_worker import LandscapeWorker
+from manypeaks._scenes.layer_cache import LayerCache
 from manypeaks._scenes.sampling import LandscapeRequest
 from manypeaks._scenes.scales import Axis, number_text, rounded
 from manypeaks._scenes.scene import Scene
@@ -35,6 +37,7 @@ class MapMaker:
         self._regions: tuple[Shape, ...] = ()
         self._regions_key: object = None
         self._trails = Trails()
+        self._held_regions, self._held_trails = LayerCache(), LayerCache()
         self._basins: tuple[Problem, Shape, Shape] | None = None
         """Of the whole box, filled and hollow. They serve for a closer look too."""
 
@@ -47,13 +50,16 @@ class MapMaker:
         self.landscape = landscape = self.worker.latest or self._stand_in(scene)
         cut = landscape.request.cut if landscape else self._cut
         ground = self._ground(landscape, scene, extent) if landscape else ()
-        regions = self._territories(scene.picture.territories, cut, extent)
+        territories = partial(self._territories, scene.picture.territories, cut, extent)
+        regions = self._held_regions.shapes(scene, (cut, extent), territories)
         regions += _open_boxes(scene.picture.open_boxes, cut)
         caption = _caption(scene, cut, landscape)
         across, symbols = scene.axis(cut.axes[0]), symbol_shapes(scene, cut.axes)
         if len(cut.axes) == 2:
             figures = (
-                self._trails.shapes(scene, cut.axes)
+                self._held_trails.shapes(
+                    scene, cut.axes, partial(self._trails.shapes, scene, cut.axes)
+                )
                 + _ellipses(scene.picture.ellipsoids, cut)
                 + symbols
             )
