@@ -199,7 +199,7 @@ class FitSearch:
         shrinkage = np.where(together < 0.2, shrinkage[:, :1], shrinkage)
         shrinkage[(rng.random(shape) < 0.4) & (together > 0.2) | (together > 0.65)] = 1
         zero = np.clip(0, domain.start, domain.start + domain.spans)
-        points = zero + (domain.from_unit(rng.random(shape)) - zero) * shrinkage
+        points = zero + (domain.from_unit(self._state.random_points(count)) - zero) * shrinkage
         if form.is_unbounded.any():
             usual = zero + rng.choice((-1, 1), shape) * 10 ** rng.normal(0, _USUAL_DECADES, shape)
             is_taken = form.is_unbounded & (rng.random((count, 1)) < _USUAL)
