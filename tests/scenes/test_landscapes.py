@@ -145,3 +145,9 @@ def test_each_well_has_a_basin_also_beside_excluded_ground(radius):
     left, right = (shape.points[shape.groups == each, 0] for each in set(shape.groups))
     sides = sorted([np.nanmean(left), np.nanmean(right)])
     assert sides[0] < 0.4 < 0.6 < sides[1]
+
+
+def test_the_staircase_of_a_curved_constraint_makes_no_basins():
+    x, y = np.meshgrid(np.linspace(-3, 3, 257), np.linspace(-2, 2, 257))
+    shape = basin_shape(np.where(x**2 / 4 + y**2 <= 1, -4 * x * y, np.nan))
+    assert len(set(shape.groups)) == 2

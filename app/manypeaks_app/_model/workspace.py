@@ -13,7 +13,7 @@ from manypeaks_app._model.search import Search
 MOST_RUNS = 8
 _MOST_BYTES = 400_000_000
 _FRAME_MILLISECONDS = 8
-_TICK_SECONDS = 0.15
+_TICK_SECONDS, _LONG_RUN_SECONDS = 0.15, 2
 _THRESHOLDS = gc.get_threshold()
 
 
@@ -93,6 +93,7 @@ class Workspace(QObject):
         self.state_changed.emit()
 
     def remove(self, search: Search) -> None:
+        gc.unfreeze()
         search.close()
         self.runs.remove(search)
         if search is self.running:
@@ -140,6 +141,7 @@ class Workspace(QObject):
             self.state_changed.emit()
 
     def close(self) -> None:
+        gc.unfreeze()
         self._timer.stop()
         for search in self.runs:
             search.close()
@@ -155,6 +157,8 @@ class Workspace(QObject):
         has_ended = not search.active
         if has_ended:
             self.running = None
+            if search.unsaved_seconds > _LONG_RUN_SECONDS:
+                gc.freeze()  # The collection that is now overdue waits until a run is removed.
         if search.latest is not self._drawn or has_ended:
             self._drawn = search.latest
             if search in self.in_view() and (self.moment is None or has_ended):

@@ -9,6 +9,7 @@ import numpy as np
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import UNUSABLE, Reply
 from manypeaks._local.domain import Domain
+from manypeaks._local.levenberg_marquardt import solved_each
 
 _ITERATIONS, _PROGRESS_EVERY, _LEAST_PROGRESS = 300, 10, 0.03
 """A descent is dropped if so many iterations close less of its gap to the best than this."""
@@ -99,7 +100,7 @@ class LeastSquaresDescents:
         units = 1 / np.sqrt(np.where(is_held, np.inf, diagonal + added))
         scaled = hessians * units[:, None] * units[..., None]
         np.einsum("sii->si", scaled)[:] = 1
-        target = points + units * _solved(scaled, -gradients * units)
+        target = points + units * solved_each(scaled, -gradients * units)
         inside = domain.clip(target)
         if len(rows := np.flatnonzero((is_cut := inside != target).any(axis=1))):
             # The others make up for those that stop at a bound.
@@ -109,7 +110,7 @@ class LeastSquaresDescents:
             slopes = gradients[rows] + (hessians[rows] @ cut[..., None])[..., 0]
             scaled = scaled[rows] * ~(is_cut[:, None] | is_cut[..., None])
             np.einsum("sii->si", scaled)[:] = 1
-            moves = units[rows] * _solved(scaled, -slopes * units[rows] * ~is_cut)
+            moves = units[rows] * solved_each(scaled, -slopes * units[rows] * ~is_cut)
             inside[rows] = np.where(is_cut, inside[rows], domain.clip(points[rows] + moves))
         return np.where(np.isfinite(inside), inside, points)
 
@@ -124,13 +125,3 @@ def _gains(moves: Floats, gradients: Floats, hessians: Floats) -> Floats:
     return np.asarray(
         -(moves * (gradients + (hessians @ moves[..., None])[..., 0] / 2)).sum(axis=1)
     )
-
-
-def _solved(matrices: Floats, vectors: Floats) -> Floats:
-    is_usable = np.isfinite(matrices.sum(axis=(1, 2)) + vectors.sum(axis=1))
-    matrices[~is_usable], vectors[~is_usable] = np.eye(vectors.shape[1]), 0
-    try:
-        solutions = np.linalg.solve(matrices, vectors[..., None])
-    except np.linalg.LinAlgError:
-        solutions = np.linalg.pinv(matrices) @ vectors[..., None]
-    return np.where(np.isfinite(solutions[..., 0]), solutions[..., 0], 0)

@@ -93,7 +93,7 @@ class LevenbergMarquardt(Descents):
             + 1e-300
         )
         gradients = (weighted[:, None] @ deflated)[:, 0]
-        moves = -_solved(normal, gradients) * lengths
+        moves = -solved_each(normal, gradients) * lengths
 
         reach = np.abs(self._jacobians) @ (sizes + 1e-9 * self._lengths)[..., None]
         each = np.where(residuals == 0, 0, np.abs(residuals) / reach[..., 0])
@@ -129,7 +129,8 @@ class LevenbergMarquardt(Descents):
         return (1 + ratios).prod(axis=1), slopes
 
 
-def _solved(matrices: Floats, vectors: Floats) -> Floats:
+def solved_each(matrices: Floats, vectors: Floats) -> Floats:
+    """Zeros for a system that is not finite."""
     is_usable = np.isfinite(matrices.sum(axis=(1, 2)) + vectors.sum(axis=1))
     matrices[~is_usable], vectors[~is_usable] = np.eye(vectors.shape[1]), 0
     try:

@@ -8,6 +8,8 @@ from manypeaks._scenes.shapes import WHOLE, Role, Shape, upright_bands
 
 _COLOURS = 7
 _FLOW_STEPS = 12
+_STEPS_AT_AN_EDGE = 3
+"""The grid makes a staircase of a curved constraint, with a false dip in each corner."""
 _MOST_BASINS = 2500
 """More are too small for the grid to tell apart."""
 
@@ -84,7 +86,8 @@ def _roughness(grid: Floats) -> Floats:
     """The largest rise to a neighbour. A narrow valley crosses the grid in dips no deeper."""
     fenced = np.pad(np.where(np.isfinite(grid), grid, np.nan), 1, constant_values=np.nan)
     around = fenced[:-2, 1:-1], fenced[2:, 1:-1], fenced[1:-1, :-2], fenced[1:-1, 2:]
-    return np.asarray(np.nan_to_num(np.fmax.reduce(np.array(around)) - grid))
+    steps = np.where(np.isnan(around).any(axis=0), _STEPS_AT_AN_EDGE, 1)
+    return np.asarray(steps * np.nan_to_num(np.fmax.reduce(np.array(around)) - grid))
 
 
 def _merged(floors: Floats, roughness: Floats, pairs: Ints, passes: Floats) -> Ints:
