@@ -50,7 +50,7 @@ def rows() -> Iterator[Timing]:
         seen = _child(view)
         wanted = 55 if view == "map" else 30
         yield Timing(f"{view}: frames at the speed Brisk", seen["paced"], wanted, "/s", 1, True)
-        yield Timing(f"{view}: frames, flat out", seen["busy"], 15, "/s", 1, True)
+        yield Timing(f"{view}: frames, flat out", seen["busy"], wanted, "/s", 1, True)
         yield Timing(f"{view}: longest stall, against 100 ms", seen["stall"], 100, "ms", 1)
         yield Timing(f"{view}: Stop, against 200 ms", seen["stop"], 200, "ms", 1)
         yield Timing(

@@ -228,3 +228,19 @@ def test_a_run_in_which_nothing_worked_starts_afresh_once_mended(model, tmp_path
 def test_a_command_cannot_hide_from_the_question():
     recipe = Recipe("command", "harm\r\x1b[2Ksolver", BOUNDS, folder="here")
     assert r"harm\r\x1b[2Ksolver" in what_it_runs(recipe)
+
+
+def test_a_run_that_checked_its_rows_after_stop_resumes_without_a_restart(tmp_path):
+    recipe = dataclasses.replace(FORMULA, plan=Plan("tdme", budget=5000))
+    with Job(recipe, save_to=tmp_path / "run.peaks") as job:
+        for _ in range(10):
+            job.step()
+        job.wind_up(60)
+        job.stop()
+        assert job.run.optima().notes[0] == ""
+        job.save(tmp_path / "stopped.peaks")
+        job.extend(5000)
+        expected = answer(job)
+    with resumed_job(read_peaks(tmp_path / "stopped.peaks")) as job:
+        job.extend(5000)
+        assert answer(job) == expected

@@ -79,7 +79,8 @@ def finish(job: Job, arguments: argparse.Namespace) -> int:
     with contextlib.ExitStack() as afterwards:
         if trouble is None or len(optima):
             if job.failures:
-                say(f"{job.failures:,} evaluations failed. The latest:\n{job.latest_failure}")
+                count = f"{job.failures:,} evaluation{'s' * (job.failures > 1)}"
+                say(f"{count} failed. The latest:\n{job.latest_failure}")
             if arguments.evaluations is not None:  # One file's failure must not cost the other.
                 afterwards.callback(job.export_evaluations, arguments.evaluations)
             message = f"{job.run.message} ({job.run.function_calls:,} evaluations)"
