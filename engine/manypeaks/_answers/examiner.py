@@ -6,7 +6,7 @@ import numpy as np
 
 from manypeaks._answers.archive import CheckedArchive
 from manypeaks._answers.coarse import check_coarsely
-from manypeaks._answers.fit_check import check_fit
+from manypeaks._answers.fit_check import check_fit, margin_of_fit
 from manypeaks._answers.formula_tests import is_bounded_near, is_refuted_root
 from manypeaks._answers.gauss_newton import gauss_newton
 from manypeaks._answers.minimum import check_minimum, drains_to
@@ -190,6 +190,8 @@ class Examiner:
             optimum = yield from within_one_period(optimum, domain, task.seeks_roots)
         if not isinstance(optimum, Optimum):
             return REJECTED if optimum is None else optimum
+        if (fit := (problem := self._objective.problem).fit) is not None and domain.dimension:
+            optimum.margin = max(optimum.margin, margin_of_fit(optimum.point, problem.box, fit))
         if optimum.note == NOT_ISOLATED and self._is_lost_in_noise(optimum):
             optimum.note, self.roughness = UNCHECKED, optimum.margin / 4
         elif task.noise and not task.is_averaging and task.is_restricted:

@@ -56,6 +56,12 @@ def check_fit(point: Floats, domain: Domain, box: Box, fit: Fit) -> Queries[Opti
     return Optimum(point, value, margin, point * 0, NOT_ISOLATED) if is_set else None
 
 
+def margin_of_fit(point: Floats, box: Box, fit: Fit) -> float:
+    """Huge parameters round so coarsely that a value may be lower than any true fit's."""
+    linear = fit.linearised(box.with_fixed(point[None])[0])
+    return 0.0 if linear is None else _margin(linear)
+
+
 def scaled_axes(factor: Floats) -> tuple[Floats, Floats, Floats]:
     """Units that give each column length 1, and then the singular values and their directions."""
     lengths = np.hypot.reduce(factor, axis=0, initial=0)

@@ -148,6 +148,8 @@ class FitSearch:
         ends, diagonal = self._ends, np.diag(hessian) / 2
         whole, terms = None if self._form.is_thinned else value, float(diagonal @ point**2)
         value += 4 * EPSILON * (terms * value) ** 0.5  # Huge parameters may round to a lucky value.
+        if ends and value <= ends[0].value * (1 + _TIE):  # Their rounding must not blur the rest.
+            self._floor = min(self._floor, _EXACT * terms)
         if is_best := not ends or value < ends[0].value * (1 - _TIE) - self._floor:
             self._floor = _EXACT * terms
         level = [end for end in ends if abs(end.value - value) <= _TIE * value + self._floor]
