@@ -29,7 +29,7 @@ def evaluations(tmp_path):
     return tmp_path / "evaluations.csv"
 
 
-def run_from(path, function=himmelblau, budget=80):
+def run_from(path, function=himmelblau, budget=60):
     starts, calls = read_starts(path, Box(BOUNDS), "min")[0], []
 
     def logged(points):

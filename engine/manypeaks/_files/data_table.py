@@ -92,9 +92,6 @@ class DataTable:
                 return places[0]
         return None
 
-    def missing_column(self, name: str) -> InputError:
-        return missing_column(self.source, self.names, name)
-
     def place(self, row: int, column: int) -> str:
         name = f" ({self.names[column]})" if self.names[column] else ""
         return f"Row {self._row_numbers[row]:,}, column {column + 1}{name} of {self.source}"

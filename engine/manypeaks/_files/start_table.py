@@ -4,7 +4,7 @@ import numpy as np
 
 from manypeaks._errors import InputError
 from manypeaks._files.atomic import StrPath
-from manypeaks._files.data_table import DataTable, read_table
+from manypeaks._files.data_table import DataTable, missing_column, read_table
 from manypeaks._files.layout import name_in
 from manypeaks._problems import Box
 from manypeaks._runs import Starts
@@ -60,7 +60,7 @@ def _columns(table: DataTable, box: Box) -> list[int | None]:
         if name in _OWN_HEADINGS and f"{name}_" in table.headings:
             column = table.headings.index(f"{name}_")
         if column is None and low != high:
-            raise table.missing_column(name)
+            raise missing_column(table.source, table.names, name)
         columns.append(column)
     return columns
 
