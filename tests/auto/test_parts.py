@@ -5,7 +5,6 @@ from manypeaks import InputError, find_optima
 from manypeaks._catalogue import find_entry
 from manypeaks._local.cma import Cma, folded
 from manypeaks._local.point_set import PointSet
-from manypeaks._local.region import ConstrainedRegion
 from manypeaks._runs.plan import Plan
 from manypeaks._runs.run import Run
 
@@ -70,12 +69,3 @@ def test_the_strategy_learns_the_shape_of_a_valley():
     assert 30 < sizes[0] / sizes[1] < 300
     assert np.abs(directions[:, 0]) == pytest.approx([0.5**0.5] * 2, abs=0.02)
     assert strategy.best_value < 1e-12
-
-
-def test_points_are_pulled_onto_the_nearest_part_of_a_disc():
-    region = ConstrainedRegion(2, lambda u: np.square(u - 0.5).sum(axis=1, keepdims=True) - 0.04)
-    with np.errstate(all="ignore"):
-        inside, pulled = region.pull_in(np.array([[0.55, 0.5], [0.8, 0.9]]))
-    assert inside.tolist() == [0.55, 0.5]
-    assert pulled == pytest.approx([0.62, 0.66], abs=1e-3)
-    assert np.hypot(*(pulled - 0.5)) <= 0.2

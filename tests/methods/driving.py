@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from manypeaks._methods.base import Task
+from manypeaks._methods.base import Progress, Task
 from manypeaks._methods.registry import load_method
 from manypeaks._runs.options import read_settings
 
@@ -21,7 +21,7 @@ def bowl(unit):
 
 
 def make_task(dimension, budget=10_000, tolerance=1e-5, **more):
-    return Task(np.ones(dimension), budget, tolerance, np.random.default_rng(1), **more)
+    return Task(np.ones(dimension), np.random.default_rng(1), Progress(budget, tolerance), **more)
 
 
 def answer(steps, function):
@@ -46,7 +46,7 @@ def drive(name, function, task, watch=lambda method: None, **options):
         while task.spent + len(points) <= task.budget:
             assert len(points) > 0
             assert 0 <= points.min() <= points.max() <= 1
-            task.spent += len(points)
+            task.progress.spent += len(points)
             points = steps.send(function(points))
             watch(method)
     except StopIteration:

@@ -4,7 +4,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from manypeaks._answers.optima import Optima
+from manypeaks._answers.table.optima import Optima
 from manypeaks._methods.picture import GroupState, Picture, Points
 from manypeaks._problems.box import Box
 from manypeaks._runs import replay as replay_module

@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtCore import QPointF
 
-from manypeaks._answers.optima import Optima
+from manypeaks._answers.table.optima import Optima
 from manypeaks._methods.picture import (
     Ellipsoids,
     GroupState,

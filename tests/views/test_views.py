@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication, QGraphicsTextItem
 
-from manypeaks._answers.optima import Optima
+from manypeaks._answers.table.optima import Optima
 from manypeaks._problems.box import Box
 from manypeaks._scenes.scales import Axis, Scale
 from manypeaks._scenes.shapes import WHOLE, Role

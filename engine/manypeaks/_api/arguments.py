@@ -2,13 +2,12 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from manypeaks._api.callables import shielded
-from manypeaks._arrays import Floats
+from manypeaks._api.constraints import Sides, scipy_constraint
 from manypeaks._errors import InputError
 from manypeaks._files import ColumnsTable, data_for, read_table
 from manypeaks._formula import (
@@ -23,8 +22,6 @@ from manypeaks._problems import BatchFunction, Box, Fit, Kind, read_kind
 from manypeaks._runs import Starts
 
 Range = tuple[float, float, Kind]
-Sides = tuple[BatchFunction | None, BatchFunction | None]
-"""A constraint's inequalities and its equalities."""
 
 
 def read_bounds(bounds: Any, formula: str | None, constraints: Any, integrality: Any) -> Box:
@@ -148,7 +145,7 @@ def read_constraints(
     sides: list[Sides] = [
         parse_constraints(each, box.names, formula, from_zero=formula is None)[:2]
         if isinstance(each, str)
-        else _scipy_constraint(each, box)
+        else scipy_constraint(each, box)
         for each in _listed(given)
     ]
     return tuple(each for each, _ in sides if each), tuple(each for _, each in sides if each)
@@ -158,69 +155,3 @@ def _listed(constraints: Any) -> Sequence[Any]:
     if isinstance(constraints, str) or not isinstance(constraints, Sequence):
         return [] if constraints is None else [constraints]
     return constraints
-
-
-def _scipy_constraint(given: Any, box: Box) -> Sides:
-    from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
-
-    if isinstance(given, Mapping) and callable(given.get("fun")):
-        if (kind := str(given.get("type")).lower()) not in ("eq", "ineq"):
-            raise InputError(f"A constraint's type must be 'eq' or 'ineq', not {kind!r}.")
-        function = _pointwise(given["fun"], given.get("args", ()))
-        return _between(function, 0, np.inf if kind == "ineq" else 0)
-    if isinstance(given, NonlinearConstraint):
-        return _between(_pointwise(given.fun, ()), given.lb, given.ub)
-    if isinstance(given, LinearConstraint):
-        matrix: Any = given.A
-        if matrix.shape[1] != len(box.names):
-            raise InputError(
-                f"The linear constraint has {matrix.shape[1]} columns, not {len(box.names)}."
-            )
-        return _between(lambda points: np.asarray(matrix @ points.T).T, given.lb, given.ub)
-    if isinstance(given, Bounds):
-        return _between(lambda points: points, given.lb, given.ub)
-    raise InputError(
-        "A constraint must be an inequality or equality as text, or scipy's LinearConstraint, "
-        f"NonlinearConstraint, Bounds or dictionary, not {given!r}."
-    )
-
-
-def _pointwise(function: Callable[..., Any], args: Sequence[Any]) -> BatchFunction:
-    def values(points: Floats) -> Floats:
-        return np.array(
-            [np.ravel(shielded(function, point.copy(), *args)) for point in points], float
-        )
-
-    return values
-
-
-def _between(function: BatchFunction, lower: Any, upper: Any) -> Sides:
-    low, high = np.asarray(lower, float), np.asarray(upper, float)
-    if len({low.size, high.size} - {1}) > 1:
-        raise InputError("A constraint's lower and upper limits differ in number.")
-    is_equality = low == high
-
-    def values_at(points: Floats) -> Floats:
-        values = function(points)
-        if not {low.size, high.size} <= {1, values.shape[1]}:
-            raise InputError(
-                f"A constraint gives {values.shape[1]} values, which does not match its limits."
-            )
-        return values
-
-    def excesses(points: Floats) -> Floats:
-        values = values_at(points)
-        limited = np.hstack(
-            [
-                np.broadcast_to(np.isfinite(end) & ~is_equality, values.shape[1])
-                for end in (low, high)
-            ]
-        )
-        sides = np.hstack([low - values, values - high])
-        return sides[:, limited] if limited.any() else np.full((len(points), 1), -1.0)
-
-    def residuals(points: Floats) -> Floats:
-        values = values_at(points)
-        return np.compress(np.broadcast_to(is_equality, values.shape[1]), values - low, axis=1)
-
-    return None if is_equality.all() else excesses, residuals if is_equality.any() else None

@@ -40,15 +40,8 @@ class UserStopIteration(Exception):
     """Carries the user's StopIteration, which `map` and generators would take for their own end."""
 
 
-def shielded(function: Callable[..., Any], *arguments: Any) -> Any:
-    try:
-        return function(*arguments)
-    except StopIteration as error:
-        raise UserStopIteration(error) from error
-
-
 @dataclass(frozen=True, eq=False)
-class _Call:
+class UserCall:
     """One call, which can be sent to another process."""
 
     function: Callable[..., Any]
@@ -56,6 +49,10 @@ class _Call:
 
     @np.errstate(all="ignore")
     def __call__(self, argument: Floats) -> Any:
+        return self.in_quiet(argument)
+
+    def in_quiet(self, argument: Floats) -> Any:
+        """For a caller that has turned numpy's warnings off itself."""
         try:
             return self.function(argument, *self.args)
         except StopIteration as error:
@@ -65,7 +62,7 @@ class _Call:
             if not (is_arithmetic or str(error).partition(", got")[0] in _domain_errors()):
                 raise
             undefined = Undefined("nan")
-            undefined.cause = f"{type(error).__name__}: {error}"
+            undefined.cause = f"raised {type(error).__name__}: {error}"
             return undefined
 
 
@@ -81,11 +78,11 @@ class Batched:
         several: bool,
         slices: int | None,
     ) -> None:
-        self._call, self._map = _Call(function, args), mapper
+        self._call, self._map = UserCall(function, args), mapper
         self._several, self._slices = several, slices
         self._width = 1
         self.latest_cause = ""
-        """The error, if any, for which the latest batch's first point is undefined."""
+        """What the function did at a recent point that is undefined, as a clause."""
 
     def __call__(self, points: Floats) -> Floats:
         if self._slices is not None:
@@ -94,11 +91,17 @@ class Batched:
         self.latest_cause = getattr(results[0], "cause", self.latest_cause)
         if not self._several and all(isinstance(each, float) for each in results):
             return np.array(results)
-        rows = [_real(each).ravel() for each in results]
+        rows = [self._real(each).ravel() for each in results]
         for row in rows:
             if len(row) != 1 or not np.isnan(row[0]):
                 self._check_width(len(row))
         return stacked([*rows, np.empty(self._width)], self._several)[:-1]
+
+    def _real(self, result: Any) -> Floats:
+        values = real_values(result)
+        if np.iscomplexobj(result) and np.isnan(values).any():
+            self.latest_cause = "returned complex values. Return their real part, or their size."
+        return values
 
     def _vectorised(self, points: Floats, slices: int) -> Floats:
         if slices == 1:
@@ -120,7 +123,7 @@ class Batched:
             if len(points) > 1:
                 return self._joined([self._vectorised(point[None], 1) for point in points])
             return np.full((1, self._width) if self._several else 1, np.nan)
-        table = _real(result)
+        table = self._real(result)
         if table.shape in ((len(points),), (len(points), 1)) and not self._several:
             return table.ravel()
         table = np.atleast_2d(table)
@@ -143,7 +146,7 @@ class Batched:
         self._width = width
 
 
-def _real(result: Any) -> Floats:
+def real_values(result: Any, source: str = "The function") -> Floats:
     """Complex values, such as Python's (-1) ** 0.5, are undefined."""
     try:
         values = np.asarray(result)
@@ -153,4 +156,4 @@ def _real(result: Any) -> Floats:
             return values.astype(float, copy=False)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"The function must return a number, but it returned {result!r:.80}.")
+    raise InputError(f"{source} must return a number, but it returned {result!r:.80}.")

@@ -151,7 +151,7 @@ def find_optima(
         _finish(run, callback)
     result = _result(run)
     if isinstance(function, Batched) and function.latest_cause and np.isnan(run.best):
-        result["message"] += f" The function raised {function.latest_cause}"
+        result["message"] += f" The function {function.latest_cause}"
     return result
 
 

@@ -13,6 +13,7 @@ from manypeaks._formula.intervals.system import IntervalSystem
 from manypeaks._formula.model import Model, response_of, words_of
 from manypeaks._formula.numbers import parse_bound, parse_number
 from manypeaks._formula.program import Program
+from manypeaks._formula.rounding import rounding_errors
 from manypeaks._formula.sliders import Constant, plain_constants
 from manypeaks._formula.statements import on_one_line
 from manypeaks._formula.tree import FormulaError
@@ -41,6 +42,7 @@ __all__ = [
     "parse_number",
     "plain_constants",
     "response_of",
+    "rounding_errors",
     "with_constrained",
     "words_of",
 ]

@@ -1,15 +1,20 @@
-"""Quasi-Newton descent (BFGS) on finite differences, with short steps so as to keep its basin."""
+"""Quasi-Newton descent (BFGS) in the unit cube, on forward differences.
+
+It is Nocedal and Wright's Algorithm 6.1 (Numerical Optimization, 2006) with backtracking, and with
+variables held that press on a bound. Its steps are short at first, and grow only with success, so
+that it ends in the basin where it began.
+"""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 
-from manypeaks._arrays import Floats
+from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import UNUSABLE, Steps
-from manypeaks._local.domain import EPSILON
+from manypeaks._local.domain import EPSILON, UNDERFLOW
 from manypeaks._local.minimum import LocalMinimum
-from manypeaks._local.region import Region
+from manypeaks._local.region import clipped
 
 Enough = Callable[[float, float, float], bool]
 """Given the value, the next move's length and its promised gain: stop here?"""
@@ -21,26 +26,23 @@ def length(vector: Floats) -> float:
 
 
 def descend(
-    point: Floats,
-    value: float,
-    region: Region,
-    reach: float,
-    enough: Enough,
-    inverse: Floats | None = None,
+    point: Floats, value: float, reach: float, enough: Enough, inverse: Floats | None = None
 ) -> Steps[LocalMinimum]:
     """Go downhill from a usable point. `reach` bounds the first step, and grows with success."""
-    gradient = yield from _gradient(point, value, region, 1e-8)
+    axes = np.eye(len(point))
+    gradient = yield from _gradient(point, value, axes, 1e-8)
     failures, flattening = 0, False
-    for _ in range(100 + 40 * region.dimension):
+    for _ in range(100 + 40 * len(point)):
         if gradient is None:
             break
         guessed = inverse is None
         if inverse is None:
             steepness = length(gradient)
-            if steepness < 1e-290:
+            if steepness < UNDERFLOW:
                 return LocalMinimum(point, value, True)
-            inverse = region.axes * (reach / steepness)
-        move, bend = region.heading(point, gradient, inverse)
+            inverse = axes * (reach / steepness)
+        free = _free(point, gradient)
+        move = -inverse.dot(gradient) if free is None else -inverse.dot(gradient * free) * free
         distance, gain = length(move), -float(gradient.dot(move))
         if not (math.isfinite(distance) and math.isfinite(gain)):
             break
@@ -53,7 +55,7 @@ def descend(
             return LocalMinimum(point, value, True, None if guessed else inverse)
 
         share = min(1.0, reach / distance)
-        found = yield from _backtrack(point, value, region, move, gain, share)
+        found = yield from backtracked(point, value, clipped, move, gain, share)
         if found is None:
             failures += 1
             at_rest = not guessed and (distance < 1e-6 or gain < 1000 * EPSILON * abs(value))
@@ -70,28 +72,31 @@ def descend(
         rounding = 2 * math.sqrt(EPSILON * abs(value) * stride * distance / gain)
         width = min(max(rounding, min(1e-4 * stride, 1e-8), 1e-12), 1e-4)
         point, before = reached, gradient
-        gradient = yield from _gradient(point, value, region, width)
+        gradient = yield from _gradient(point, value, axes, width)
         if gradient is not None:
-            change = bend(point, gradient - before)
+            change = gradient - before if free is None else (gradient - before) * free
             flattening = abs(float(gradient.dot(step))) < 0.6 * abs(float(before.dot(step)))
             inverse = _updated(inverse, step, change, guessed)
     return LocalMinimum(point, value, False)
 
 
-def _gradient(point: Floats, value: float, region: Region, width: float) -> Steps[Floats | None]:
+def _free(point: Floats, gradient: Floats) -> Bools | None:
+    """The variables that do not press on a bound; or None, which is quicker, if all are inside."""
+    places = point.tolist()
+    if min(places) > 0 and max(places) < 1:
+        return None
+    return ~(((point <= 0) & (gradient > 0)) | ((point >= 1) & (gradient < 0)))
+
+
+def _gradient(point: Floats, value: float, axes: Floats, width: float) -> Steps[Floats | None]:
     """Forward differences, widened until they rise above rounding. None beside undefined values."""
-    dimension, widened = region.dimension, False
+    dimension, widened = len(point), False
     while True:
-        base, steps = region.stencil(point, width)
-        probes = base + region.axes * steps
-        if widened:
-            probes = np.vstack([probes, base + region.axes * (steps / 2)])
-        if base is point:
-            values, centre = (yield probes), value
-        else:
-            values = yield np.vstack([probes, base])
-            values, centre = values[:-1], values[-1]
-        rises = values - centre
+        steps = np.copysign(width, 0.5 - point)
+        probes = point + axes * steps
+        rises = (
+            yield np.vstack([probes, point + axes * (steps / 2)]) if widened else probes
+        ) - value
         largest = max(map(abs, rises.tolist()))
         if not largest < UNUSABLE / 1e13:
             return None
@@ -103,12 +108,17 @@ def _gradient(point: Floats, value: float, region: Region, width: float) -> Step
         width, widened = 100 * width, True
 
 
-def _backtrack(
-    point: Floats, value: float, region: Region, move: Floats, gain: float, share: float
+def backtracked(
+    point: Floats,
+    value: float,
+    place: Callable[[Floats], Floats],
+    move: Floats,
+    gain: float,
+    share: float,
 ) -> Steps[tuple[Floats, float, float] | None]:
-    """The first share of the move that gains enough: the point, its value and that share."""
+    """The first share of the move that passes Armijo's test: the point, its value and that share."""
     for _ in range(0 if gain <= EPSILON * abs(value) else 2 if length(move) < 1e-8 else 7):
-        trial = region.pull_in((point + share * move)[None])
+        trial = place((point + share * move)[None])
         reached = (yield trial).item(0)
         if reached < value - 1e-4 * share * gain:
             return trial[0], reached, share

@@ -1,19 +1,21 @@
-"""Where a search may go, in the user's own units."""
+"""Where a search may go, in the user's own units, and the lengths that matter at a point."""
 
 import sys
-from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
-from manypeaks._arrays import Bools, Floats, Ints
+from manypeaks._arrays import Bools, Floats
+from manypeaks._local.constraints import Constraints
 
 EPSILON = sys.float_info.epsilon
+UNDERFLOW = 1e-300
+"""Smaller numbers are about to lose their digits, and count as zero."""
 
-_FINEST = EPSILON**2
-"""Of the range. Floats get ever finer towards zero, and a minimum there must be reached at last."""
-_NORMAL_WIDTHS = 10.0 ** -np.arange(3, 25, 3)
 _PERIODS_OF_ROOM = 2
+"""A periodic variable may go so far beyond its bounds, so that the seam is no edge."""
+_SIZE_AT_ZERO = 1e-3
+"""A coordinate of zero has no size of its own, and is given this share of 1 or of its range."""
 
 
 class Variables(Protocol):
@@ -28,40 +30,50 @@ class Variables(Protocol):
 
     def free_to_unit(self, free: Floats) -> Floats: ...
 
+    def allowed(self, free: Floats) -> Floats: ...
+
 
 class Domain:
-    """The bounds of the free variables, and constraints, whose excesses cost no evaluations."""
+    """The bounds and kinds of the free variables, and any constraints on them."""
 
     def __init__(
         self,
         low: Floats,
         high: Floats,
-        excesses: Callable[[Floats], Floats] | None = None,
-        excess_derivatives: Callable[[Floats, int], Floats | None] = lambda _point, _order: None,
+        constraints: Constraints | None = None,
         variables: Variables | None = None,
-        allowed: Callable[[Floats], Floats] = lambda points: points,
+        finest: float = EPSILON**2,
     ) -> None:
-        """`allowed` gives the points that are evaluated when others are asked for."""
+        """Floats get ever finer towards zero, so changes count down to `finest` of a range."""
         self.start, self.spans, self.dimension = low, high - low, len(low)
-        self.excesses, self.excess_derivatives, self.allowed = excesses, excess_derivatives, allowed
-        self._variables, plain = variables, np.zeros(len(low), np.bool_)
+        self.constraints, self._variables = constraints, variables
+        self.equalities = constraints.equalities if constraints else 0
+        plain = np.zeros(len(low), np.bool_)
         self.is_integer = variables.is_integer if variables else plain
         self.is_periodic = variables.is_periodic if variables else plain
-        room = _PERIODS_OF_ROOM * self.spans * self.is_periodic  # So that the seam is no edge.
+        room = _PERIODS_OF_ROOM * self.spans * self.is_periodic
         self.low, self.high, self._end = low - room, high + room, high
-        finest = np.where(variables.is_log if variables else plain, EPSILON * low, np.inf)
-        self._finest = np.maximum(np.minimum(_FINEST * self.spans, finest), 1e-300)
+        of_logs = np.where(variables.is_log if variables else plain, EPSILON * low, np.inf)
+        self._finest = np.maximum(np.minimum(finest * self.spans, of_logs), UNDERFLOW)
 
-    def part(self, columns: Ints, excesses: Callable[[Floats], Floats] | None) -> "Domain":
-        """Of some of the variables, all of them continuous."""
-        part = Domain(self.start[columns], self._end[columns], excesses)
-        part.low, part.high, part._finest = (
-            each[columns] for each in (self.low, self.high, self._finest)
-        )
-        return part
+    @property
+    def is_restricted(self) -> bool:
+        """Whether integers or equalities keep a point from moving in every direction."""
+        return bool(self.equalities or self.is_integer.any())
 
     def clip(self, points: Floats) -> Floats:
         return np.minimum(np.maximum(points, self.low), self.high)
+
+    def wrapped(self, points: Floats) -> Floats:
+        """With whole numbers for integers, and periodic variables within their bounds."""
+        return points if self._variables is None else self._variables.allowed(points)
+
+    def offsets(self, points: Floats, origin: Floats) -> Floats:
+        """From the origin to the points, the short way round a periodic variable."""
+        offsets = points - origin
+        if not self.is_periodic.any():
+            return offsets
+        return np.asarray(offsets - np.rint(offsets / self.spans) * self.spans * self.is_periodic)
 
     def from_unit(self, unit: Floats) -> Floats:
         if self._variables is not None:
@@ -74,46 +86,42 @@ class Domain:
         return (points - self.start) / self.spans
 
     def scaled(self, points: Floats) -> Floats:
-        """Distances are as in the unit cube, but the digits near zero are kept."""
-        if self._variables is None or not self._variables.is_warped.any():
-            return points / self.spans
-        return np.where(self._variables.is_warped, self.to_unit(points), points / self.spans)
+        """Coordinates for distances: as in the unit cube, but with the digits near zero kept.
+
+        A periodic variable is bent into a circle, which adds a column.
+        """
+        scaled = points / self.spans
+        if self._variables is None:
+            return scaled
+        if self._variables.is_warped.any():
+            scaled = np.where(self._variables.is_warped, self.to_unit(points), scaled)
+        angles = 2 * np.pi * scaled[..., self.is_periodic]
+        circles = np.concatenate([np.cos(angles), np.sin(angles)], axis=-1) / (2 * np.pi)
+        return np.concatenate([scaled[..., ~self.is_periodic], circles], axis=-1)
 
     def lengths(self, points: Floats) -> Floats:
         """About how far the variables range at the scale of these points."""
         if self._variables is None or not self._variables.is_warped.any():
-            return np.broadcast_to(self.spans, points.shape)
+            return self.spans + 0 * points
         sizes = np.minimum(10 * (np.abs(points) + ~self._variables.is_log), self.spans)
         return np.where(self._variables.is_warped, sizes, self.spans)
 
-    def resolution(self, point: Floats) -> Floats:
+    def resolution(self, points: Floats) -> Floats:
         """The least change of each variable that counts."""
-        return np.maximum(EPSILON * np.abs(point), self._finest)
+        return np.maximum(EPSILON * np.abs(points), self._finest)
 
-    def magnitude(self, point: Floats) -> Floats:
+    def magnitude(self, points: Floats) -> Floats:
         """A first guess at the length over which each variable matters, before any probing."""
-        sizes = np.minimum(np.abs(point), self.spans)
-        return np.where(sizes > self._finest, sizes, 1e-3 * np.minimum(self.spans, 1))
+        sizes = np.minimum(np.abs(points), self.spans)
+        return np.where(sizes > self._finest, sizes, _SIZE_AT_ZERO * np.minimum(self.spans, 1))
 
-    def normals(self, point: Floats) -> Floats:
-        """(C, D): the gradients of the excesses."""
-        assert self.excesses is not None
-        exact = self.excess_derivatives(point, 1)
-        if exact is not None and np.isfinite(exact).all():
-            return exact
-        # No one width suits every scale, so each slope is taken where two widths agree best.
-        offsets = _NORMAL_WIDTHS[:, None, None] * np.diag(self.spans)
-        ahead, behind = self.clip(point + offsets), self.clip(point - offsets)
-        excesses = self.excesses(np.stack([ahead, behind]).reshape(-1, self.dimension))
-        rises = -np.diff(excesses.reshape(2, *offsets.shape[:2], -1), axis=0)[0]
-        slopes = rises / (ahead - behind).sum(axis=2)[..., None]
-        errors = np.nan_to_num(np.abs(slopes[:-1] / slopes[1:] - 1), nan=np.inf)
-        best = np.take_along_axis(slopes, errors.argmin(axis=0)[None], axis=0)[0]
-        return np.asarray(np.nan_to_num(best.T, posinf=0, neginf=0))
+    def size(self, points: Floats) -> Floats:
+        """Each variable's own size, but at least 1: a formula may add it to a number like that."""
+        return np.minimum(np.maximum(np.abs(points), 1), self.lengths(points))
 
 
 def rounded(point: Floats, width: Floats) -> Floats:
     """Each number as a much shorter decimal, or zero, where one lies within the width."""
-    places = np.floor(-np.log10(np.clip(width, 1e-300, 1e300))).astype(int) - 2
+    places = np.floor(-np.log10(np.clip(width, UNDERFLOW, 1 / UNDERFLOW))).astype(int) - 2
     short = np.array(list(map(round, point.tolist(), places.tolist()))) + 0.0
     return np.where(np.abs(short - point) <= width, short, point)

@@ -17,3 +17,5 @@ class LocalMinimum:
     rough: bool = False
     """Gradients are of no use here."""
     flat: bool = False
+    active: tuple[int, ...] = ()
+    """The inequalities whose Lagrange multipliers are positive."""

@@ -29,7 +29,7 @@ def distance_table(rows: Floats, columns: Floats) -> Floats:
 class PointSet:
     """A tree holds the older points, and the newest are compared one by one."""
 
-    def __init__(self, dimension: int) -> None:
+    def __init__(self, dimension: int = 0) -> None:
         self._points = np.empty((64, dimension))
         self._count = 0
         self._tree: KDTree | None = None
@@ -42,7 +42,9 @@ class PointSet:
         return self._points[: self._count]
 
     def append(self, point: Floats) -> None:
-        if self._count == len(self._points):
+        if not self._count:
+            self._points = np.empty((64, len(point)))
+        elif self._count == len(self._points):
             self._points = np.vstack([self._points, self._points])
         self._points[self._count] = point
         self._count += 1

@@ -7,6 +7,7 @@ import numpy as np
 from manypeaks._arrays import Floats
 from manypeaks._local.bfgs import length
 from manypeaks._local.region import Region
+from manypeaks._local.sqp import Walls
 
 _HIGHER_TERMS = 1e-3
 """The variance of each further order of the Taylor series, over the one before, at one radius.
@@ -72,9 +73,10 @@ def trust_step(
     reached: Floats = region.pull_in(target[None])[0]
     if (reached == target).all():
         return reached
-    if region.has_curved_walls:
-        inverse = np.asarray(radius * np.linalg.pinv(damped, hermitian=True))
-        move = region.heading(point, slope, inverse)[0]
+    if region.is_constrained:
+        move = (
+            radius * Walls(region.domain, point, np.full(len(point), radius)).step(slope, damped)[0]
+        )
         move *= min(1, radius / max(length(move), 1e-300))
         return np.asarray(region.pull_in((point + move)[None])[0])
     is_free = np.ones(len(point), np.bool_)

@@ -1,6 +1,14 @@
 """The optimisers. Each asks for points in the unit cube and is told values to minimise."""
 
-from manypeaks._methods.base import Candidates, Checked, CheckedOptimum, Effort, Method, Task
+from manypeaks._methods.base import (
+    Candidates,
+    Checked,
+    CheckedOptimum,
+    Effort,
+    Method,
+    Progress,
+    Task,
+)
 from manypeaks._methods.fixed import OnlyPoint
 from manypeaks._methods.picture import (
     Boxes,
@@ -37,6 +45,7 @@ __all__ = [
     "OnlyPoint",
     "Picture",
     "Points",
+    "Progress",
     "Setting",
     "Task",
     "Territories",

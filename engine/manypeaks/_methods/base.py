@@ -39,61 +39,90 @@ class Checked:
     """Each isolated one that was wanted when it was checked, in that order."""
     last_find: Effort = field(default_factory=Effort)
     """When the method first offered the latest of them."""
-    sets: list[tuple[float, bool]] = field(default_factory=list)
-    """The value of each line or region of optima, and whether it is a plateau."""
+    sets: list[float] = field(default_factory=list)
+    """The value of each line or region of optima."""
     unbounded: bool = False
     least_hits: int = 0
     """How often the rarest of the optima that are wanted now was reached; 0 if there is none."""
     least_gap: float = math.inf
     """Between two of those, as a fraction of the ranges."""
+    noise: float = 0.0
+    """The standard deviation of a value, if it varies."""
 
 
 @dataclass
-class Task:
-    """All that a method may know. The run keeps `spent`, `budget` and `scale` up to date."""
+class Progress:
+    """What changes as a run goes on. The run writes it, and its checks fill in `checked`."""
 
-    spans: Floats
-    """Each variable's range in users' units, for published rules that depend on units."""
     budget: int
     tolerance: float
     """Values closer than this count as equally good. Unless the user set it, the run revises it."""
-    rng: np.random.Generator
-    keep_local: bool = False
     spent: int = 0
     scale: float = 0.0
     """How far a typical value lies above the best so far."""
-    on_event: Callable[[str], None] | None = None
-    region: Region | None = None
-    """The allowed part of the cube, if there are constraints. A method is free to ignore it."""
     effort: Effort = field(default_factory=Effort)
     checked: Checked | None = None
-    """None if the candidates are not checked. The published methods use none of the rest."""
+    """None if the candidates are not checked."""
+    open_boxes: tuple[Floats, Floats] | None = None
+    """The low and high corners of some boxes that a proof has not excluded, in the user's units."""
+    starts: tuple[Floats, Floats] | None = None
+    """Points that the user gave, with their values."""
+    has_met_undefined: bool = False
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that a method may know. The published methods use nothing from `region` on."""
+
+    spans: Floats
+    """Each variable's range in users' units, for published rules that depend on units."""
+    rng: np.random.Generator
+    progress: Progress
+    keep_local: bool = False
+    on_event: Callable[[str], None] | None = None
+    region: Region | None = None
+    """The allowed part of the cube, if there are constraints."""
     domain: Domain | None = None
     """For queries in the user's units."""
     seeks_roots: bool = False
-    has_derivatives: bool = False
-    is_cheap: bool = False
-    is_restricted: bool = False
-    """Whether some variables are integers, or are tied together by equalities."""
+    is_formula: bool = False
+    """If so it is cheap, and has derivatives."""
     model_form: ModelForm | None = None
     """If the function is a model's misfit to data."""
-    open_boxes: tuple[Floats, Floats] | None = None
-    """The low and high corners of some boxes that a proof has not excluded, in the user's units."""
     asked_tolerance: float = math.inf
     """The user's own, if any."""
-    starts: tuple[Floats, Floats] | None = None
-    """Points that the user gave, with their values."""
     evaluated: Evaluated | None = None
     """It is kept only where evaluations may be dear."""
     frugal_below: int = 0
-    has_met_undefined: bool = False
-    """Where roots are sought. One may hide at the edge of the function's domain."""
-    noise: float = 0.0
-    """The standard deviation of a value, once the checks have found that it varies."""
 
     @property
     def dimension(self) -> int:
         return len(self.spans)
+
+    @property
+    def budget(self) -> int:
+        return self.progress.budget
+
+    @property
+    def spent(self) -> int:
+        return self.progress.spent
+
+    @property
+    def tolerance(self) -> float:
+        return self.progress.tolerance
+
+    @property
+    def noise(self) -> float:
+        return self.progress.checked.noise if self.progress.checked else 0.0
+
+    @property
+    def has_derivatives(self) -> bool:
+        """Whether a Newton step on them is of use, which it is not across equalities."""
+        return self.is_formula and not (self.domain and self.domain.equalities)
+
+    @property
+    def is_restricted(self) -> bool:
+        return self.domain is not None and self.domain.is_restricted
 
     @property
     def is_frugal(self) -> bool:
@@ -174,7 +203,7 @@ class Method(ABC, Generic[Settings]):
 
     @property
     def takes_starts(self) -> bool:
-        """Whether it searches from `task.starts`. If not, the checks descend from them."""
+        """Whether it searches from `task.progress.starts`. If not, the checks descend from them."""
         return False
 
     @property

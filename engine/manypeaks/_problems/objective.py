@@ -4,12 +4,20 @@ from functools import cached_property
 
 import numpy as np
 
-from manypeaks._arrays import Floats, Ints
+from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Query, Reply
 from manypeaks._errors import InputError
-from manypeaks._formula import Derivatives, Gradient, IntervalSystem, NoEnclosure, Program
+from manypeaks._formula import (
+    Derivatives,
+    Gradient,
+    IntervalSystem,
+    NoEnclosure,
+    Program,
+    rounding_errors,
+)
+from manypeaks._local import Domain, allowed
+from manypeaks._problems.constraints import check_freedom, constraints_of
 from manypeaks._problems.fit import Fit
-from manypeaks._problems.manifold import Manifold
 from manypeaks._problems.problem import Problem
 from manypeaks._problems.stationary import has_kink, stationary_kind
 
@@ -40,20 +48,23 @@ class Objective:
                 )
             self._derivatives = Gradient(self._formula)
         self._constraint_derivatives = list(map(self._differentiated, problem.constraints))
-        self.manifold = Manifold(problem) if problem.equalities else None
-        if self.manifold is not None:
-            self.manifold.check_freedom()
-        self.is_restricted = bool(self.manifold or problem.box.is_integer.any())
-        """Whether a point cannot move in every direction."""
+        box = problem.box
+        self.domain = Domain(
+            box.low[box.free],
+            box.high[box.free],
+            constraints_of(problem),
+            None if box.is_plain else box,
+        )
+        check_freedom(self.domain)
         self.farthest = np.zeros((2, problem.box.dimension))
         """The least and greatest value of each free variable that was tried, unless it is plain."""
-        self._is_plain = problem.box.is_plain and self.manifold is None
+        self._is_plain = box.is_plain and not self.domain.equalities
         self._stiffness = 0.0
 
     def __call__(self, unit: Floats) -> Floats:
         if self._is_plain:
             return self._evaluate(self.problem.box.to_user(unit))[0]
-        return self._evaluate_nearest(self.problem.box.free_from_unit(unit), past_walls=True)[1]
+        return self._evaluate_nearest(self.problem.box.free_from_unit(unit))[1]
 
     def reply(self, query: Query) -> Reply:
         if query.order and self.problem.fit is not None:
@@ -62,7 +73,7 @@ class Objective:
             points = self.problem.box.with_fixed(query.points)
             values, results = self._evaluate(points)
         else:
-            points, values, results = self._evaluate_nearest(query.points, past_walls=False)
+            points, values, results = self._evaluate_nearest(query.points)
         has_slopes = bool(query.order and self._derivatives)
         if self.problem.seeks_roots:
             residuals = results.reshape(len(points), -1)
@@ -71,7 +82,7 @@ class Objective:
             return Reply(values)
         sign = -1 if self.problem.goal == "max" else 1
         hessians = sign * self._derivatives.second(points)[:, 0] if query.order > 1 else None
-        if hessians is not None and self.is_restricted:
+        if hessians is not None and self.domain.is_integer.any():
             is_real = ~self.problem.box.is_integer
             hessians = np.where(is_real & is_real[:, None], hessians, 0)
         return Reply(values, None, sign * self._slopes(points), hessians)
@@ -82,13 +93,19 @@ class Objective:
             values = self.reply(Query(query.points)).values
             return fit.gauss_newton(points)._replace(values=values)
         reply = fit.thinned.gauss_newton(points)
-        is_allowed = (self.excesses(query.points) <= 0).all(axis=1)
+        is_allowed = (self.problem.excesses(points) <= 0).all(axis=1)
         values = self._values(points, reply.values)
         return reply._replace(values=np.where(is_allowed, values, np.inf))
 
     def allowed(self, free: Floats) -> Floats:
         """The points that are evaluated when these are asked for."""
-        return free if self._is_plain or not len(free) else self._nearest(free, past_walls=True)[0]
+        return free if self._is_plain else allowed(self.domain, free)[0]
+
+    def rounding(self, free: Floats, errors: Floats) -> Floats:
+        """Bounds on the errors of a formula's results, at a point that has these errors itself."""
+        assert self._derivatives is not None
+        point, reach = self._with_reaches(free, errors)
+        return rounding_errors(self._derivatives.program, point, reach)
 
     def stationary_kind(self, free: Floats, extent: Floats) -> str:
         assert self._formula is not None
@@ -140,29 +157,13 @@ class Objective:
         formula, point = self.problem.formula, self.problem.box.with_fixed(free[None])
         return formula is not None and formula.underflows(point)
 
-    def is_level_at(self, free: Floats, equation: int, along: Ints | None = None) -> bool:
+    def is_level_at(self, free: Floats, equation: int) -> bool:
         """Whether the formula shows that this residual has no slope at all."""
         if self._derivatives is None:
             return False
         point = self.problem.box.with_fixed(free[None])
-        slopes = self._derivatives.first(point)[
-            0, equation, slice(None) if along is None else along
-        ]
+        slopes = self._slopes(point)[0, equation]
         return not (slopes.any() or self._derivatives.first_program.underflows(point))
-
-    def excesses(self, free: Floats) -> Floats:
-        """(S, C) at points in the user's units. These cost no evaluations."""
-        box = self.problem.box
-        return self.problem.excesses(box.with_fixed(free if box.is_plain else box.allowed(free)))
-
-    def excess_derivatives(self, free: Floats, order: int) -> Floats | None:
-        """(C, D) or (C, D, D) at one point, if all the constraints are formulas."""
-        point, parts = self.problem.box.with_fixed(free[None]), []
-        for each in self._constraint_derivatives:
-            if each is None:
-                return None
-            parts.append((each.first if order == 1 else each.second)(point)[0])
-        return np.concatenate(parts)
 
     def _differentiated(self, function: object) -> Derivatives | None:
         box = self.problem.box
@@ -181,28 +182,22 @@ class Objective:
         slopes, box = self._derivatives.first(points), self.problem.box
         if box.is_integer.any():
             slopes = np.where(box.is_integer, 0, slopes)
-        if self.manifold is not None and self.problem.seeks_roots:  # Those along the manifold.
+        constraints, count = self.domain.constraints, self.domain.equalities
+        if constraints and count and self.problem.seeks_roots:  # Those along the equalities.
             free = points[:, box.free]
-            units = self.manifold.units(free)[:, None] * ~box.is_integer
-            normals = self.manifold.jacobians(free, self.manifold.residuals(free))
+            units = self.domain.lengths(free)[:, None] * ~box.is_integer
+            normals = constraints.jacobians(free)[:, :count]
             slopes = slopes - (slopes * units) @ np.linalg.pinv(normals * units) @ normals
         return slopes
 
-    def _nearest(self, free: Floats, past_walls: bool) -> tuple[Floats, Floats | None]:
-        """Allowed points, and by how much each breaks the equalities if none was reached."""
-        box = self.problem.box
-        if self.manifold is None:
-            return box.allowed(free), None
-        return self.manifold.nearest(box.allowed(free), past_walls=past_walls)
-
-    def _evaluate_nearest(self, asked: Floats, past_walls: bool) -> tuple[Floats, Floats, Floats]:
+    def _evaluate_nearest(self, asked: Floats) -> tuple[Floats, Floats, Floats]:
         """Off the equalities, a value also rises with the distance, so minima stay isolated."""
-        box, (free, breaches) = self.problem.box, self._nearest(asked, past_walls)
+        box, (free, breaches) = self.problem.box, allowed(self.domain, asked)
         seen = np.vstack([free, self.farthest]) if self.calls else free
         self.farthest = np.array([seen.min(axis=0), seen.max(axis=0)])
         points = box.with_fixed(free)
-        values, results = self._evaluate(points, breaches)
-        if breaches is not None:
+        values, results = self._evaluate(points, breaches if self.domain.equalities else None)
+        if self.domain.equalities:
             is_usable = np.abs(values) < UNUSABLE
             if not self._stiffness and is_usable.any():
                 typical = np.median(values[is_usable])
@@ -220,16 +215,16 @@ class Objective:
             return self._values(points, results), results
         excess = np.maximum(self.problem.excesses(points), 0).sum(axis=1)
         breach = excess if breach is None else breach + excess
-        allowed = breach == 0
+        is_allowed = breach == 0
         values = np.empty(len(points))
         # The logarithm of a float lies within 750 of zero.
-        values[~allowed] = UNUSABLE * (2 + np.log(breach[~allowed]) / 750)
-        if not allowed.any():
+        values[~is_allowed] = UNUSABLE * (2 + np.log(breach[~is_allowed]) / 750)
+        if not is_allowed.any():
             return values, np.full((len(points), self._equations), np.nan)
-        some = self._results(points[allowed])
-        values[allowed] = self._values(points[allowed], some)
+        some = self._results(points[is_allowed])
+        values[is_allowed] = self._values(points[is_allowed], some)
         results = np.full((len(points), *some.shape[1:]), np.nan)
-        results[allowed] = some
+        results[is_allowed] = some
         return values, results
 
     def _results(self, points: Floats) -> Floats:

@@ -16,19 +16,21 @@ from manypeaks._answers import (
 )
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Query, Reply, StepsOrQueries
-from manypeaks._methods import Boxes, Effort, OnlyPoint, Picture, load_method
+from manypeaks._methods import Boxes, Checked, Effort, OnlyPoint, Picture, Progress, load_method
 from manypeaks._problems import Objective, Problem
 from manypeaks._runs.asker import Asker, first_of, size_of
 from manypeaks._runs.options import read_settings
 from manypeaks._runs.plan import Plan, checked_budget
 from manypeaks._runs.snapshot import Event, Snapshot
 from manypeaks._runs.starts import take_starts
-from manypeaks._runs.task import keep_evaluations_if_dear, new_task
+from manypeaks._runs.task import new_task
 
 _LOOK_GROWTH, _LEAST_BETWEEN_LOOKS = 0.15, 40
 """The candidates are looked at whenever the evaluations have grown by this share, and so many."""
 _LEAST_SEARCH = 0.5
 """The share of a budget before which no check is hurried, however many candidates there are."""
+_MOST_IDLE = 0.2
+"""The share of a budget that may be left unspent, when a run is said to have ended with it."""
 _OPERATIONS_AS_SLOW = 300
 """A formula of this size doubles the time that an evaluation takes."""
 _HEAD_START = 14
@@ -36,6 +38,7 @@ _HEAD_START = 14
 _CHECK_BATCHES_A_STEP = 25
 _STOPPED = "Stopped before the end."
 _BUDGET_SPENT = "The search ended with its budget."
+_BUDGET_SHORT = "The search ended, as the rest of its budget would not pay for its next step."
 
 
 class Run:
@@ -65,14 +68,13 @@ class Run:
         self._objective = objective = Objective(problem)
         self._scale = ValueScale()
         self._events: deque[Event] = deque(maxlen=200)
-        self._task = task = new_task(objective, plan, self.budget, np.random.default_rng(rng))
-        task.spent, task.on_event = spent, self._record if watched else None
-        if plan.clean_up and kind.polishes:
-            keep_evaluations_if_dear(task, plan)
-        assert task.domain is not None
-        self._domain = task.domain
+        self._progress = Progress(self.budget, 1e-300 if plan.tol is None else plan.tol, spent)
+        self._progress.checked = Checked() if plan.clean_up else None
+        rng, on_event = np.random.default_rng(rng), self._record if watched else None
+        self._task = new_task(objective, plan, self._progress, rng, on_event, kind.polishes)
+        self._domain = objective.domain
         self._method = (kind if box.dimension else OnlyPoint)(self._task, settings)
-        self._answer = Answer(self._method, objective, self._scale, plan.tol)
+        self._answer = Answer(self._method, objective, self._scale)
         self._search = Asker(self._searching(known))
         self._checks: Asker | None = None
         self._other_steps = 0
@@ -101,8 +103,8 @@ class Run:
     @property
     def best(self) -> float:
         best, checker = self._scale.best_value, self._answer.checker
-        if self._task.is_averaging and checker is not None and len(checker.archive):
-            best = checker.archive.values.min()  # The best value seen is only the luckiest.
+        if self._task.is_averaging and checker is not None and len(checker.kind.archive):
+            best = checker.kind.archive.values.min()  # The best value seen is only the luckiest.
         return float(self.problem.shown(np.array([best]))[0])
 
     @property
@@ -160,10 +162,11 @@ class Run:
 
     def extend(self, budget: int) -> None:
         """Raise the whole budget to this, and let a finished or stopped run go on."""
-        if self._task.is_frugal:
+        was_frugal = self._task.is_frugal
+        self.budget = self._progress.budget = checked_budget(budget)
+        if was_frugal:
+            self._progress.checked, self._checks = Checked(), None
             self._answer.check_again()
-            self._checks = None
-        self.budget = self._task.budget = checked_budget(budget)
         self._open_ended, self._next_look, self.is_winding_up = False, 0, False
         self._final, self._judged = None, -1
 
@@ -223,7 +226,7 @@ class Run:
 
     def _advance_proof(self) -> bool:
         proof, method = self._answer.proof, self._method
-        evaluations = max(self._task.effort.spent, min(method.least_evaluations, self.budget))
+        evaluations = max(self._progress.effort.spent, min(method.least_evaluations, self.budget))
         slowing = 1 + self._objective.formula_size / _OPERATIONS_AS_SLOW
         effort = evaluations * method.effort_per_evaluation * slowing
         if proof is None or not proof.can_advance(effort, is_capped=self._open_ended):
@@ -234,7 +237,7 @@ class Run:
         self._other_steps += 1
         if method.follows_proof:
             self._suggestions = np.vstack([self._suggestions, proof.suggestions()])
-            self._task.open_boxes = proof.open_boxes()
+            self._progress.open_boxes = proof.open_boxes()
         return True
 
     def _follow_proof(self, proof: Proof, checker: Checker) -> bool:
@@ -247,9 +250,19 @@ class Run:
             checker.look(self._answer.offer())
             if self._begin_checks(checker, "settled"):
                 return True
-        if proof.is_closed and self._judged != checker.archive.version:
-            self._judged = checker.archive.version
-            if (verdict := self._answer.verdict()) is not None and verdict.is_proved:
+        if proof.is_closed and self._judged != checker.kind.archive.version:
+            self._judged = checker.kind.archive.version
+            verdict = self._answer.verdict()
+            if (
+                verdict
+                and verdict.missed is not None
+                and 0 < len(verdict.missed) <= self.budget - self._task.spent
+            ):
+                reply = self._evaluate(Query(points := self._domain.clip(verdict.missed)))
+                assert isinstance(reply, Reply)
+                self._answer.add_proved(points, reply)
+                self._judged, verdict = checker.kind.archive.version, self._answer.verdict()
+            if verdict is not None and verdict.is_proved:
                 self._record("the proof is complete")
                 self._end("")
         return self.finished
@@ -263,10 +276,10 @@ class Run:
             points, values, have_held = yield from take_starts(
                 self.plan.starts, self.problem, self._task
             )
-            self._task.starts = self._domain.to_unit(points), values
+            self._progress.starts = self._domain.to_unit(points), values
             if have_held and self._task.evaluated is not None:
                 self._scale.take_sample(self._task.evaluated.values)
-                self._task.scale = self._scale.scale
+                self._progress.scale = self._scale.scale
             if not self._method.takes_starts:
                 self._answer.add_candidates(points, values, urgent=True)
             self._answer.has_stale_starts = not have_held
@@ -293,8 +306,10 @@ class Run:
                     return None
             calls = self.function_calls
             reply = self._evaluate(asked)
-            spent, called = task.effort
-            task.effort = Effort(spent + size_of(asked), called + self.function_calls - calls)
+            spent, called = self._progress.effort
+            self._progress.effort = Effort(
+                spent + size_of(asked), called + self.function_calls - calls
+            )
             self._search.tell(reply)
         return None
 
@@ -305,10 +320,13 @@ class Run:
         if not self._method.generation:
             return
         checker.look(self._answer.offer())
-        last_moment = max(self.budget - checker.cost_of_needed(), _LEAST_SEARCH * self.budget)
+        # With nothing waiting, enough is kept back to check one late find.
+        reserve = 0 if self._task.is_frugal else min(checker.cost_of_one, _MOST_IDLE * self.budget)
+        needed = max(checker.cost_of_needed(), reserve)
+        last_moment = max(self.budget - needed, _LEAST_SEARCH * self.budget)
         # Go only half way there, as the needs grow with what is found meanwhile.
         self._next_look = min(self._next_look, int(spent + max(last_moment - spent, 0) / 2))
-        if spent + asked <= last_moment - checker.cost_of_one / 8:
+        if spent + asked <= last_moment - needed / 8:
             self._begin_checks(checker, "settled")
         elif not self._begin_checks(checker, "needed") and spent + asked > last_moment:
             self._close(_BUDGET_SPENT)  # Whatever it found now could not be checked.
@@ -344,21 +362,25 @@ class Run:
         if isinstance(asked, Query):
             reply = self._objective.reply(asked)
             is_news = not asked.is_estimate and self._scale.see(asked.points, reply.values, None)
-            self._task.has_met_undefined |= self._task.seeks_roots and np.inf in reply.values
+            self._progress.has_met_undefined |= (
+                reply.residuals is not None and np.inf in reply.values
+            )
         else:
             reply = self._objective(asked)
             is_news = self._scale.see(asked, reply, self._domain)
-        self._task.spent += size_of(asked)
+        self._progress.spent += size_of(asked)
         if (evaluated := self._task.evaluated) is not None and not evaluated.is_full:
             points = self._domain.to_unit(asked.points) if isinstance(asked, Query) else asked
             evaluated.add(points, reply.values if isinstance(reply, Reply) else reply)
         if is_news:
-            self._task.scale = self._scale.scale
+            self._progress.scale = self._scale.scale
             if self.plan.tol is None:
-                self._task.tolerance = self._scale.tolerance
+                self._progress.tolerance = self._scale.tolerance
         return reply
 
     def _end(self, reason: str, *, stopped: bool = False) -> None:
+        if reason == _BUDGET_SPENT and self._task.spent < (1 - _MOST_IDLE) * self.budget:
+            reason = _BUDGET_SHORT
         self._final = self._answer.conclude(reason, stopped=stopped)
 
     def _record(self, text: str) -> None:

@@ -1,12 +1,14 @@
 """What a method is told of a problem and a plan."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from manypeaks._answers import usual_check_cost
-from manypeaks._local import ConstrainedRegion, Domain, Evaluated
-from manypeaks._methods import Checked, Task
+from manypeaks._local import Evaluated, Region
+from manypeaks._methods import Progress, Task
 from manypeaks._problems import Objective, form_of
 from manypeaks._runs.plan import Plan
 
@@ -17,49 +19,47 @@ _AMPLE_BUDGET, _MOST_FOR_MODELS = 2500, 20
 time."""
 
 
-def new_task(objective: Objective, plan: Plan, budget: int, rng: np.random.Generator) -> Task:
-    problem, box = objective.problem, objective.problem.box
-    is_constrained = bool(problem.constraints and box.dimension)
-    domain = Domain(
-        box.low[box.free],
-        box.high[box.free],
-        objective.excesses if is_constrained else None,
-        objective.excess_derivatives,
-        None if box.is_plain else box,
-        objective.allowed,
-    )
+def new_task(
+    objective: Objective,
+    plan: Plan,
+    progress: Progress,
+    rng: np.random.Generator,
+    on_event: Callable[[str], None] | None,
+    method_polishes: bool,
+) -> Task:
+    problem, box, domain = objective.problem, objective.problem.box, objective.domain
+    region = None
+    if domain.constraints is not None and not domain.is_integer.any():
+        region = Region(box.dimension, domain.constraints.through(domain.from_unit))
     task = Task(
         box.lengths,
-        budget,
-        1e-300 if plan.tol is None else plan.tol,
         rng,
+        progress,
         plan.keep == "all" and not problem.seeks_roots,
-        checked=Checked() if plan.clean_up else None,
-        domain=domain,
-        seeks_roots=problem.seeks_roots,
-        has_derivatives=objective.has_derivatives and not problem.equalities,
-        is_cheap=objective.has_derivatives,
-        is_restricted=objective.is_restricted,
-        asked_tolerance=math.inf if plan.tol is None else plan.tol,
+        on_event,
+        region,
+        domain,
+        problem.seeks_roots,
+        objective.has_derivatives,
+        form_of(problem.fit, box) if problem.fit is not None and box.dimension else None,
+        math.inf if plan.tol is None else plan.tol,
     )
-    if problem.fit is not None and box.dimension:
-        task.model_form = form_of(problem.fit, box)
-    if is_constrained and not objective.is_restricted:
-        task.region = ConstrainedRegion(
-            box.dimension, lambda unit: problem.excesses(box.to_user(unit))
-        )
-    return task
+    return _with_evaluations_if_dear(task, plan) if plan.clean_up and method_polishes else task
 
 
-def keep_evaluations_if_dear(task: Task, plan: Plan) -> None:
+def _with_evaluations_if_dear(task: Task, plan: Plan) -> Task:
     """They are under a small budget; or for a user's own model, under none or a modest one."""
     dimension = task.dimension
-    if task.seeks_roots or task.is_restricted or not 0 < dimension <= _MOST_FOR_MODELS:
-        return
-    if task.model_form is not None:
-        return
-    checks = _FRUGAL_CHECKS_OF_A_FORMULA if task.is_cheap else _FRUGAL_CHECKS
-    task.frugal_below = checks * usual_check_cost(dimension)
+    if (
+        task.seeks_roots
+        or task.is_restricted
+        or task.model_form
+        or not 0 < dimension <= _MOST_FOR_MODELS
+    ):
+        return task
+    checks = _FRUGAL_CHECKS_OF_A_FORMULA if task.is_formula else _FRUGAL_CHECKS
+    frugal_below = checks * usual_check_cost(dimension)
     is_modest = plan.budget is None or task.budget < _AMPLE_BUDGET * dimension
-    if task.budget < task.frugal_below or (is_modest and not task.is_cheap):
-        task.evaluated = Evaluated(dimension)
+    if task.budget < frugal_below or (is_modest and not (task.is_formula or task.region)):
+        return replace(task, evaluated=Evaluated(dimension), frugal_below=frugal_below)
+    return task

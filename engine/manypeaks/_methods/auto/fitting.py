@@ -88,8 +88,10 @@ class FitSearch:
         width = int(np.clip(self._task.budget // _BUDGET_A_DESCENT, 1, most))
         descents = LeastSquaresDescents(domain, width, form.is_linear)
         is_vacant, credits = np.ones(width, np.bool_), np.ones(width, np.int64)
-        if self._task.starts is not None:
-            self._images += [(point, 1) for point in domain.from_unit(self._task.starts[0])]
+        if self._task.progress.starts is not None:
+            self._images += [
+                (point, 1) for point in domain.from_unit(self._task.progress.starts[0])
+            ]
         while True:
             if is_vacant.any():
                 points, lengths = self._starts(int(is_vacant.sum()))
@@ -104,8 +106,12 @@ class FitSearch:
             for row in np.flatnonzero(has_converged):
                 point, value = descents.points[row].copy(), float(descents.values[row])
                 self._record(point, value, descents.hessians[row], int(credits[row]))
-            if task.keep_local and task.checked and len(task.checked.optima) > self._checked:
-                self._checked, self._last_news = len(task.checked.optima), self._ended
+            if (
+                task.keep_local
+                and task.progress.checked
+                and len(task.progress.checked.optima) > self._checked
+            ):
+                self._checked, self._last_news = len(task.progress.checked.optima), self._ended
             going = descents.values[~is_vacant].min(initial=np.inf)
             self._is_improving = bool(self._ends) and going < self._ends[0].value * (1 - _TIE)
             before, self._ended = self.fruitless, self._ended + int(is_vacant.sum())

@@ -27,7 +27,7 @@ def point_count(domain: Domain) -> float:
 
 def can_try_all(task: Task, patience: float) -> bool:
     """`patience` is how many evaluations a search would wait for news anyway."""
-    most = min(_SHARE_OF_BUDGET * task.budget, 10 * patience if task.is_cheap else 2 * patience)
+    most = min(_SHARE_OF_BUDGET * task.budget, 10 * patience if task.is_formula else 2 * patience)
     return task.domain is not None and point_count(task.domain) <= most
 
 
@@ -54,7 +54,7 @@ class Enumeration:
         task, values = self._state.task, self._values
         is_wanted = values < UNUSABLE
         if task.seeks_roots:
-            is_wanted &= values <= _NEARLY_ZERO * task.scale
+            is_wanted &= values <= _NEARLY_ZERO * task.progress.scale
         elif task.keep_local:
             is_wanted &= self._are_lowest_around()
         else:

@@ -7,7 +7,16 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Steps
-from manypeaks._local import EPSILON, Cma, LocalMinimum, descend, length, usual_offspring
+from manypeaks._local import (
+    EPSILON,
+    Cma,
+    LocalMinimum,
+    as_steps,
+    descend,
+    length,
+    sqp,
+    usual_offspring,
+)
 from manypeaks._methods.auto.state import SearchState
 
 COARSE, FINE = 0.03, 0.003
@@ -56,8 +65,13 @@ def quasi_newton(
 
     if value >= UNUSABLE:
         return LocalMinimum(point, value)
-    steps = descend(point, value, state.region, reach, enough, inverse)
+    if state.region.is_constrained:
+        steps = as_steps(sqp(point, value, state.region.domain, np.ones(len(point)), reach, enough))
+    else:
+        steps = descend(point, value, reach, enough, inverse)
     minimum = yield from state.active.watch("descent", steps)
+    if minimum.converged and (minimum.active or state.region.domain.equalities):
+        return minimum  # Its multipliers say more than a probe across the walls could.
     ties = abs(minimum.value - state.archive.best) <= state.task.tolerance
     is_wanted = ties or state.task.keep_local
     # A start made from other optima may be a bottom already, and then no step can succeed.
@@ -73,7 +87,7 @@ def _classified(state: SearchState, minimum: LocalMinimum) -> Steps[LocalMinimum
     """A smooth bowl rises as the square of the distance, and a slope off a wall in proportion."""
     point = minimum.point
     direction = state.rng.standard_normal(state.dimension)
-    walled = len(state.region.tangents(point)) < state.dimension
+    walled = bool((point % 1 == 0).any())
     if walled:
         direction = _inward(point, direction)
     probes = state.region.pull_in(point + _BOWL_PROBES * (direction / length(direction)))

@@ -51,6 +51,8 @@ problems to the cheap searches, and hard ones waiting."""
 _ROOT_SHARE = 20
 """For equations, Levenberg-Marquardt gets so many times what all the others get. Less helps
 where residuals have no useful slope, and slows the rest."""
+_SQP_SHARE = 2
+"""Likewise under constraints, for SQP from random starts."""
 _STRIDES_SHARE = 5
 """Likewise where all the variables are integers, and the others see only a staircase."""
 _MOST_FOR_HESSIANS = 20
@@ -99,7 +101,7 @@ class Auto(Method[AutoSettings]):
             self._fits = FitSearch(self._state, domain, task.model_form)
         elif domain is not None and settings.newton and (task.seeks_roots or is_affordable):
             self._multistart = Multistart(self._state, domain)
-        can_zoom = task.checked and not (task.seeks_roots or task.is_restricted)
+        can_zoom = task.progress.checked and not (task.seeks_roots or task.is_restricted)
         if domain is not None and settings.zoom and can_zoom and self._fits is None:
             closer = replace(settings, patience=settings.patience * _ZOOM_PATIENCE)
             self._zoom = Zoom(self._state, domain, lambda task: Auto(task, closer))
@@ -124,8 +126,10 @@ class Auto(Method[AutoSettings]):
         if self._opening is not None:
             yield from self._until_noise_matters(self._opening.steps())
             self._opening = None
-        elif self.takes_starts and self.task.starts is not None and self._fits is None:
-            given = zip(self.task.starts[0], self.task.starts[1].tolist(), strict=True)
+        elif self.takes_starts and self.task.progress.starts is not None and self._fits is None:
+            given = zip(
+                self.task.progress.starts[0], self.task.progress.starts[1].tolist(), strict=True
+            )
             descents = (descend(self._state, *each, _FIRST_STEP, _GIVEN) for each in given)
             yield from self._until_noise_matters(together(descents, 32))
         if not self.task.is_averaging:
@@ -136,7 +140,8 @@ class Auto(Method[AutoSettings]):
     def _until_noise_matters(self, steps: Steps[None]) -> Steps[None]:
         task, points = self.task, next(steps, None)
         while points is not None and not (
-            task.is_averaging and (task.noise > _SLIGHT_NOISE * task.scale or not task.is_frugal)
+            task.is_averaging
+            and (task.noise > _SLIGHT_NOISE * task.progress.scale or not task.is_frugal)
         ):
             values = yield points
             self._state.active.forget_ended()
@@ -151,8 +156,8 @@ class Auto(Method[AutoSettings]):
         """What was found before is kept only as starts, since its values were the luckiest."""
         state, archive = self._state, self._state.archive
         starts = archive.points[np.argsort(archive.values, kind="stable")[:_MOST_RESTARTED]]
-        if self.task.starts is not None:
-            starts = np.vstack([self.task.starts[0], starts])
+        if self.task.progress.starts is not None:
+            starts = np.vstack([self.task.progress.starts[0], starts])
         state.archive, self._zoom, self._candidates = Archive(state.dimension), None, None
         state.active.clear()
 
@@ -170,9 +175,9 @@ class Auto(Method[AutoSettings]):
     ) -> StepsOrQueries[None]:
         scheduler = Scheduler(searches, self._state.finds)
         while goes_on():
-            reply = yield scheduler.ask(self.task.effort.spent)
+            reply = yield scheduler.ask(self.task.progress.effort.spent)
             self._state.active.forget_ended()
-            scheduler.tell(reply, self.task.effort.spent)
+            scheduler.tell(reply, self.task.progress.effort.spent)
             self.generation += 1
 
     def _try_all(self, enumeration: Enumeration) -> StepsOrQueries[str]:
@@ -200,6 +205,10 @@ class Auto(Method[AutoSettings]):
             for switched_on, name, search, share in offered
             if switched_on
         ]
+        if state.region.is_constrained and settings.random_starts and not self.task.seeks_roots:
+            others = [search for search in searches if search.name != RANDOM_START]
+            share = _SQP_SHARE * (sum(search.share for search in others) or 1)
+            searches = [ScheduledSearch(RANDOM_START, random_starts(state), share, 0), *others]
         if self._multistart is not None:
             share = _SHARES[NEWTON]
             if self.task.seeks_roots:

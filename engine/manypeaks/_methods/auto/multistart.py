@@ -12,8 +12,10 @@ from manypeaks._local import (
     Newton,
     PointSet,
     Starts,
+    allowed,
     distance_table,
 )
+from manypeaks._methods.auto.edges import starts_by_edges
 from manypeaks._methods.auto.state import SearchState
 
 NEWTON = "Newton's method"
@@ -34,6 +36,8 @@ _RARITY = 2
 """The power by which starts at ever finer scales become rarer."""
 _JITTER = 0.1
 """Of the gaps between known points. Without it, children share their parents' singularities."""
+_EDGES_AGAIN = 3
+"""Starts by the edges are added whenever the descents have grown by this factor."""
 _MOST_COMPARED = 64
 _DECADES = 16
 """How much nearer to zero a start may be."""
@@ -53,8 +57,9 @@ class Multistart:
         self.hits = np.empty(0, np.int64)
         self.is_regular = np.empty(0, np.bool_)
         self.changes = 0
-        self._state, self._domain, self._index = state, domain, PointSet(domain.dimension)
+        self._state, self._domain, self._index = state, domain, PointSet()
         self._spread = self.points
+        self._queued: list[tuple[Floats, Floats]] = []
         self._kept = [0, 0]
         """Of those with a regular and a singular derivative."""
 
@@ -64,14 +69,18 @@ class Multistart:
         most = min(
             _WIDTH if task.seeks_roots else _WIDTH // 2, max(4, 20_000 // domain.dimension**2)
         )
-        if not task.is_cheap:  # A model that may be dear should show its first roots early.
+        if not task.is_formula:  # A model that may be dear should show its first roots early.
             most = min(most, _WIDTH_A_VARIABLE * domain.dimension)
         elif not task.seeks_roots:  # Wide batches would get few turns beside the other searches.
             most = min(most, _WIDTH_A_VARIABLE * max(domain.dimension - 1, 1))
         width = int(np.clip(task.budget // (_DESCENTS_A_BUDGET * cost), 2, most))
         descents = (LevenbergMarquardt if task.seeks_roots else Newton)(domain, width)
-        is_narrow = width <= _NARROW and not task.is_cheap
+        is_narrow = width <= _NARROW and not task.is_formula
+        next_edges = width
         while True:
+            if task.seeks_roots and not is_narrow and self._state.searches > next_edges:
+                next_edges = _EDGES_AGAIN * self._state.searches
+                self._queued += yield from starts_by_edges(self._state, domain)
             if count := len(descents.vacant):
                 is_opening = is_narrow and len(self._spread) < _SPREAD * domain.dimension
                 descents.start(self._spread_starts(count) if is_opening else self._starts(count))
@@ -107,7 +116,7 @@ class Multistart:
         points = zero + (domain.from_unit(self._state.random_points(count)) - zero) * shrinkage
         lengths = domain.lengths(points) / 2 * shrinkage
         avoided = np.full((count, DEFLATED, domain.dimension), np.inf)
-        if (boxes := self._state.task.open_boxes) is not None:
+        if (boxes := self._state.task.progress.open_boxes) is not None:
             rows = np.flatnonzero((kinds == _ANYWHERE) & (rng.random(count) < _IN_OPEN_BOXES))
             low, high = np.array(boxes)[:, rng.integers(len(boxes[0]), size=len(rows))]
             points[rows] = low + (high - low) * rng.random(low.shape)
@@ -124,6 +133,8 @@ class Multistart:
                 lengths[rows] = np.minimum(
                     np.ptp(known, axis=0) + np.abs(points[rows]), domain.spans
                 )
+        for row in range(min(len(self._queued), count // 2 + 1)):
+            points[row], lengths[row], avoided[row] = *self._queued.pop(), np.inf
         inside = domain.clip(points)
         return Starts(domain.clip(2 * inside - points), np.maximum(lengths, 1e-300), avoided)
 
@@ -156,9 +167,13 @@ class Multistart:
         if not len(ends.values):
             return
         task, scaled = self._state.task, self._domain.scaled
-        ends = ends._replace(points=self._domain.allowed(ends.points))
-        confirmed = len(task.checked.optima) if task.checked else len(self.values)
-        most = _LEAST_KEPT + _KEPT_PER_OPTIMUM * confirmed + task.effort.spent // _SPENT_PER_KEPT
+        ends = ends._replace(points=allowed(self._domain, ends.points)[0])
+        confirmed = len(task.progress.checked.optima) if task.progress.checked else len(self.values)
+        most = (
+            _LEAST_KEPT
+            + _KEPT_PER_OPTIMUM * confirmed
+            + task.progress.effort.spent // _SPENT_PER_KEPT
+        )
         is_known = np.zeros(len(ends.values), np.bool_)
         if len(self.values):
             near = self._index.nearest(scaled(ends.points))[0]

@@ -70,7 +70,7 @@ def _generations(state: SearchState, strategy: Cma) -> Steps[float]:
 
 
 def _is_on_checked_optimum(state: SearchState, strategy: Cma) -> bool:
-    checked, domain = state.task.checked, state.task.domain
+    checked, domain = state.task.progress.checked, state.task.domain
     if checked is None or domain is None:
         return False
     centre = domain.from_unit(folded(strategy.mean))

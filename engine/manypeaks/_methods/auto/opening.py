@@ -58,8 +58,8 @@ class Opening:
     def steps(self) -> Steps[None]:
         """It goes on to the end of a small budget."""
         task, evaluated = self._task, self._evaluated
-        if task.starts is not None:
-            given = zip(task.starts[0], task.starts[1].tolist(), strict=True)
+        if task.progress.starts is not None:
+            given = zip(task.progress.starts[0], task.progress.starts[1].tolist(), strict=True)
             self._ready += (self._given(*each) for each in given if each[1] < UNUSABLE)
         is_informed = len(evaluated) > task.dimension + 4
         if not is_informed:
@@ -156,12 +156,12 @@ class Opening:
             return known[:0]
         margin = min(_MARGIN, (self._sampled + 1) ** (-1 / dimension) / 2 - 0.02)
         offered = margin + (1 - 2 * margin) * state.rng.random((10 * count, dimension))
-        offered, chosen = state.region.pull_in(offered), []
+        chosen = []
         room = distance_table(offered, known if len(known) else offered[:1] * 0 + 0.5).min(axis=1)
         for _ in range(count):
             chosen.append(offered[room.argmax()])
             room = np.minimum(room, np.linalg.norm(offered - chosen[-1], axis=1))
-        return np.array(chosen)
+        return state.region.pull_in(np.array(chosen))
 
     def _follow(self, descent: TrustRegion, points: Floats, values: Floats) -> None:
         """Show its step, or let it go if it has ended."""
@@ -190,7 +190,7 @@ class Opening:
         if not task.is_frugal:
             return finest
         share = 10 ** (-2 - task.budget / (_POINTS_A_DIGIT * task.dimension))
-        coarse = min(share, _COARSEST_GAIN) * task.scale
+        coarse = min(share, _COARSEST_GAIN) * task.progress.scale
         return max(min(coarse, task.asked_tolerance / 10), finest)
 
     def _has_converged(self, descent: TrustRegion, precision: float) -> bool:
@@ -200,5 +200,5 @@ class Opening:
             return False
         shortfall = self._state.shortfall(descent.value) if len(self._state.archive) else 0
         is_precise = descent.gain < precision and descent.stride < _LAST_STRIDE
-        is_poor = shortfall > _PLAINLY_POOR * self._task.scale
+        is_poor = shortfall > _PLAINLY_POOR * self._task.progress.scale
         return is_precise or (is_poor and descent.gain < _POOR_GAIN * shortfall)

@@ -105,7 +105,7 @@ def _follow(state: SearchState, point: Floats, value: float, reach: float) -> St
     """Descend; on a rough function, pay for evolution only if the value is nearly good enough."""
     minimum = yield from quasi_newton(state, point, value, reach)
     if minimum.rough:
-        if state.shortfall(minimum.value) > _WORTH_EVOLUTION * state.task.scale:
+        if state.shortfall(minimum.value) > _WORTH_EVOLUTION * state.task.progress.scale:
             return
         minimum = yield from local_search(state, minimum.point, minimum.value, reach)
     yield from _record(state, minimum)
@@ -122,7 +122,7 @@ def _look_along(state: SearchState, minimum: LocalMinimum) -> Steps[None]:
     searches = (
         _follow(state, point, value, reach / 100)
         for point, value in zip(points[fresh], values[fresh].tolist(), strict=True)
-        if state.shortfall(value) <= _WORTH_DESCENT * state.task.scale
+        if state.shortfall(value) <= _WORTH_DESCENT * state.task.progress.scale
     )
     yield from together(searches, 8)
 

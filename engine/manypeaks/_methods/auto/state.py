@@ -6,7 +6,7 @@ import numpy as np
 
 from manypeaks._arrays import Floats, Ints
 from manypeaks._ask_tell import UNUSABLE, Steps
-from manypeaks._local import EPSILON, LocalMinimum, Region
+from manypeaks._local import EPSILON, LocalMinimum, Region, allowed, clipped
 from manypeaks._methods.auto.archive import Archive
 from manypeaks._methods.auto.display import ActiveSearches
 from manypeaks._methods.auto.settings import AutoSettings
@@ -47,7 +47,11 @@ class SearchState:
     @property
     def last_find(self) -> Effort:
         """Where candidates are checked, only a checked optimum counts: a stall is no news."""
-        return self.task.checked.last_find if self.task.checked else self._own_last_find
+        return (
+            self.task.progress.checked.last_find
+            if self.task.progress.checked
+            else self._own_last_find
+        )
 
     def leading(self) -> Ints:
         return np.flatnonzero(self.archive.values <= self.archive.best + self.task.tolerance)
@@ -65,12 +69,16 @@ class SearchState:
     def random_points(self, count: int) -> Floats:
         return self.stretched(self.rng.random((count, self.dimension)))
 
-    def stretched(self, points: Floats) -> Floats:
-        """Allowed points, 1% of them on each bound, where an optimum's basin may be thin."""
-        points, domain = self.region.pull_in(points * 1.02 - 0.01), self.task.domain
-        if domain is None or not self.task.is_restricted:
+    def stretched(self, points: Floats, *, restores: bool = True) -> Floats:
+        """With 1% of them on each bound, where an optimum's basin may be thin.
+
+        Points that break an inequality are only moved if it `restores` them, which takes time.
+        """
+        pull_in = self.region.pull_in if restores or self.region.domain.equalities else clipped
+        points, domain = pull_in(points * 1.02 - 0.01), self.task.domain
+        if domain is None or not domain.is_integer.any():
             return points
-        return np.clip(domain.to_unit(domain.allowed(domain.from_unit(points))), 0, 1)
+        return np.clip(domain.to_unit(allowed(domain, domain.from_unit(points))[0]), 0, 1)
 
     def evaluate(self, name: str, points: Floats) -> Steps[Floats]:
         """One batch, shown as a group of its own."""
@@ -103,13 +111,13 @@ class SearchState:
 
     def note_find(self, finder: str) -> None:
         self.finds[finder] += 1
-        self._own_last_find = self.task.effort
+        self._own_last_find = self.task.progress.effort
         if self.task.on_event is not None and self.finds.total() <= _MOST_EVENTS:
             self.task.on_event(f"{finder} found a new candidate")
 
     def _is_in_a_set(self, minimum: LocalMinimum) -> bool:
-        sets = self.task.checked.sets if self.task.checked else ()
-        return any(abs(minimum.value - value) <= self.task.tolerance for value, _ in sets)
+        sets = self.task.progress.checked.sets if self.task.progress.checked else ()
+        return any(abs(minimum.value - value) <= self.task.tolerance for value in sets)
 
     def _sample_set(self, minimum: LocalMinimum) -> int | None:
         """Keep a few points, and after that only one that lies apart: it may stand on its own."""

@@ -18,6 +18,8 @@ SURVEY, RANDOM_START = "the survey", "a random start"
 
 _AT_ONCE = 8
 """Descents side by side. More widen the batches, but more of them reach the same optimum."""
+_BUDGET_A_DESCENT = 25
+"""Times the square of the variables: a few times what BFGS takes on a hard bowl."""
 _BATCH = 256
 _FIRST_SAMPLE = 16
 """Points for each variable. More delay the first optimum; fewer start from worse points."""
@@ -50,7 +52,7 @@ def survey(state: SearchState, descent: Descent = descend) -> Steps[None]:
         shift = state.rng.random(dimension)
         while len(points) < largest:
             count = max(len(points), _FIRST_SAMPLE * (min(dimension, 4) + 1))
-            fresh = state.stretched(_even_points(state, shift, len(points), count))
+            fresh = state.stretched(_even_points(state, shift, len(points), count), restores=False)
             for start in range(0, count, _BATCH):
                 batch = fresh[start : start + _BATCH]
                 values = np.append(values, (yield from state.evaluate("sample", batch)))
@@ -62,7 +64,12 @@ def survey(state: SearchState, descent: Descent = descend) -> Steps[None]:
                 descent(state, points[row], float(values[row]), float(reach))
                 for row, reach in zip(rows, reaches, strict=False)
             )
-            yield from together(descents, _AT_ONCE)
+            yield from together(descents, _width(state))
+
+
+def _width(state: SearchState) -> int:
+    """Descents that share a small budget would all be cut off before any ended."""
+    return int(np.clip(state.task.budget // (_BUDGET_A_DESCENT * state.dimension**2), 1, _AT_ONCE))
 
 
 def _even_points(state: SearchState, shift: Floats, first: int, count: int) -> Floats:
@@ -98,7 +105,7 @@ def _dips(state: SearchState, points: Floats, values: Floats, tried: Bools) -> t
 
 def random_starts(state: SearchState) -> Steps[None]:
     """Descend from uniformly random points: each basin is hit in proportion to its size."""
-    return together((_random_start(state) for _ in itertools.count()), _AT_ONCE)
+    return together((_random_start(state) for _ in itertools.count()), _width(state))
 
 
 def _random_start(state: SearchState) -> Steps[None]:

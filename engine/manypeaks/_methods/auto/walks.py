@@ -19,11 +19,11 @@ _REVISIT = 0.5
 def walks(state: SearchState) -> Steps[None]:
     statistics = MoveStatistics()
     while True:
-        spent = state.task.effort.spent
+        spent = state.task.progress.effort.spent
         if len(state.archive):
             focus = Focus.choose(state)
             yield from Walk(state, focus, _most_promising(state, focus), statistics).steps()
-        if state.task.effort.spent == spent:
+        if state.task.progress.effort.spent == spent:
             yield state.random_points(8)  # Nothing to walk from yet; let the others run.
 
 

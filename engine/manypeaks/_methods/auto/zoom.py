@@ -1,16 +1,16 @@
 """Search again around an optimum at its own scale, where the box is too wide to resolve it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import UNUSABLE, Queries, Query
-from manypeaks._local import ConstrainedRegion, Domain
+from manypeaks._local import Domain, Region
 from manypeaks._methods.auto.state import SearchState
-from manypeaks._methods.base import CheckedOptimum, Effort, Method, Task
+from manypeaks._methods.base import CheckedOptimum, Effort, Method, Progress, Task
 
 ZOOM = "a closer search"
 
@@ -91,7 +91,7 @@ class Zoom:
                 yield from self._search_around(optimum)
 
     def _next_optimum(self) -> CheckedOptimum | None:
-        checked = self._state.task.checked
+        checked = self._state.task.progress.checked
         assert checked is not None
         if (
             checked.unbounded
@@ -113,8 +113,8 @@ class Zoom:
 
     def _search_around(self, optimum: CheckedOptimum) -> Queries[None]:
         task, domain = self._state.task, self._domain
-        assert task.checked is not None
-        self._tested += optimum is task.checked.optima[self._tested]
+        assert task.progress.checked is not None
+        self._tested += optimum is task.progress.checked.optima[self._tested]
         self._best_tested = min(self._best_tested, optimum.value)
         self._idle_tests += 1
         if (basin := (yield from _basin(optimum, domain))) is None:
@@ -122,7 +122,7 @@ class Zoom:
         widths, depth = basin
         ranges = [domain.spans, *(window.ranges_at(optimum.point) for window, _ in self.searches)]
         is_resolved = [bool((widths >= _UNRESOLVED * each).all()) for each in ranges]
-        is_resolved[0] &= task.scale < _DWARFED * depth
+        is_resolved[0] &= task.progress.scale < _DWARFED * depth
         if any(is_resolved):
             return
         self._idle_tests = 0
@@ -138,30 +138,30 @@ class Zoom:
 
     def _search(self, window: Window, depth: float) -> Queries[None]:
         outer, domain = self._state.task, self._domain
-        assert outer.checked is not None
+        assert outer.progress.checked is not None
         scale = _WINDOW * depth
-        task = replace(outer, tolerance=1e-8 * scale, scale=scale, effort=Effort())
-        task.checked = task.domain = task.on_event = task.evaluated = task.starts = None
-        task.seeks_roots = task.has_derivatives = False
-        if (excesses := domain.excesses) is not None:
-            task.region = ConstrainedRegion(
-                task.dimension, lambda unit: excesses(window.to_user(unit))
-            )
+        progress = Progress(outer.budget, 1e-8 * scale, scale=scale)
+        constraints = domain.constraints and domain.constraints.through(window.to_user)
+        region = Region(outer.dimension, constraints)
+        task = Task(outer.spans, outer.rng, progress, outer.keep_local, region=region)
         search = self._new_search(task)
         self.searches.append((window, search))
         steps, values, best = search.search(), None, np.inf
-        confirmed = len(outer.checked.optima)
+        confirmed = len(outer.progress.checked.optima)
         most = min(_LEAST_EFFORT * task.dimension, max(2 * _LEAST_EFFORT, outer.budget // 40))
-        while not search.reason_to_stop() and task.effort.spent < most:
-            if len(outer.checked.optima) > confirmed:
-                confirmed, most = len(outer.checked.optima), max(most, 3 * task.effort.spent)
+        while not search.reason_to_stop() and progress.effort.spent < most:
+            if len(outer.progress.checked.optima) > confirmed:
+                confirmed, most = (
+                    len(outer.progress.checked.optima),
+                    max(most, 3 * progress.effort.spent),
+                )
             unit = steps.send(values)
             assert not isinstance(unit, Query)
             points = window.to_user(unit)
             values = (yield Query(points)).values
             best = min(best, values.min())
-            task.tolerance = max(1e-8 * scale, 1e-14 * abs(best) * (best < UNUSABLE))
-            task.effort = Effort(task.effort.spent + len(points))
+            progress.tolerance = max(1e-8 * scale, 1e-14 * abs(best) * (best < UNUSABLE))
+            progress.effort = Effort(progress.effort.spent + len(points))
             self._state.active.show("closer search", domain.to_unit(points), values)
         self._state.active.hide("closer search")
 
@@ -178,12 +178,15 @@ class Zoom:
 def _basin(optimum: CheckedOptimum, domain: Domain) -> Queries[tuple[Floats, float] | None]:
     """How far along each axis the function rises as a plain power, and how high it gets.
 
-    None if it does so all the way, or not at all, as a fractal.
+    None if it does so all the way; or not at all, as a fractal; or if it lies on a constraint.
     """
     point, dimension = optimum.point, domain.dimension
     least = np.maximum(4 * optimum.extent, np.maximum(1e-9 * np.abs(point), 1e-22 * domain.spans))
     count = int(np.log(domain.spans / least).max() / np.log(_RUNG)) + 1
-    if count < 4:
+    sides = point + np.vstack([np.diag(least), -np.diag(least)])
+    if count < 4 or (
+        domain.constraints and domain.constraints.values(domain.clip(sides)).max() > 0
+    ):
         return None
     distances = least * float(_RUNG) ** np.arange(count)[:, None]
     is_up = domain.high - point > point - domain.low

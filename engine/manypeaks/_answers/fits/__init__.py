@@ -1,0 +1,1 @@
+"""The check of fits, and what is said of them."""

@@ -1,0 +1,245 @@
+"""Minima. A global one claims two things: its value, and that a hill parts it from the others.
+
+Each candidate gets the full test of `settle` while that is cheap. Where it is dear, as at a kink in
+many variables, it is cut short as soon as the value is decided, and the margin then allows for
+what more polishing could gain. A minimum is only called worse if its margin cannot explain the gap.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from manypeaks._answers.minima.by_value import NEARBY, TIE_BAND, Watch
+from manypeaks._answers.minima.descent import Descent
+from manypeaks._answers.minima.landscape import Landscape, Position, least_noise
+from manypeaks._answers.minima.newton import Shape
+from manypeaks._answers.minima.settle import settle
+from manypeaks._answers.minima.shelf import is_shelf
+from manypeaks._answers.minima.ties import check_ties
+from manypeaks._answers.verdicts.kind import BETWEEN, Kind
+from manypeaks._answers.verdicts.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED, Optimum, Outcome
+from manypeaks._answers.verdicts.seam import within_one_period
+from manypeaks._answers.verdicts.value_scale import ValueScale
+from manypeaks._arrays import Bools, Floats
+from manypeaks._ask_tell import UNUSABLE, Queries
+from manypeaks._formula import Interval
+from manypeaks._local import CLEAR, FLOATS, counted, is_noise, values_at
+from manypeaks._methods import Task
+from manypeaks._problems import Objective
+
+_RUNNER_UP_BAND = 1e-2
+"""Of the function's scale: how far above the best a candidate may tie, if it has not converged."""
+_SHARE, _SHARE_FOR_FORMULAS = 0.05, 0.5
+"""Of the budget: what polishing may take from the search where the values are already decided."""
+_THOROUGH = 8000
+"""Evaluations that a new best gets, since no tie vouches for its value. In a few variables they are
+enough to show a ring, or a sharp valley in which the search has stalled."""
+_LOST_IN_NOISE = 1e-4
+"""Of the function's scale. With more noise everything looks level, and nothing can be decided."""
+_LEAST_IN_FULL = 16
+"""So many ties must each have had a check of their own before the rest are judged together."""
+_OF_THE_DEPTH, _OF_THE_VALUE = 1e-4, 1e-6
+"""In a wide box the search's tolerance is huge. So a value is also decided to these shares of its
+basin's depth, and of itself or of 1."""
+_SOLVER_ERROR, _SOLVER_DIGITS = 1e4, 1e-9
+"""Noise well above rounding betrays a solver inside the model, whose smooth error is so many times
+larger, up to this share of the value."""
+
+
+def usual_check_cost(dimension: int) -> int:
+    """A generous guess at the evaluations that the full check of a minimum takes."""
+    return 40 + 20 * dimension + dimension**2
+
+
+class Minima(Kind):
+    def __init__(
+        self, task: Task, objective: Objective, scale: ValueScale, method_polishes: bool
+    ) -> None:
+        super().__init__(task, objective, scale, method_polishes)
+        rounding = self._rounding if task.is_formula else None
+        self._landscape = Landscape(self._domain, self._rng, rounding, task.has_derivatives)
+        self._spent = 0
+        self._lower_when_reviewed: dict[int, int] = {}
+
+    @property
+    def guessed_cost(self) -> float:
+        return usual_check_cost(self._domain.dimension) * (2 if self._method_polishes else 3)
+
+    @property
+    def _tie(self) -> float:
+        return max(self._scale.tolerance, self._tol)
+
+    @property
+    def _best(self) -> float:
+        """Of the confirmed rows."""
+        return float(self.archive.values.min(initial=np.inf, where=~self.archive.noted(UNCHECKED)))
+
+    @property
+    def _spare(self) -> float:
+        """Evaluations that are left for polishing beyond need."""
+        share = _SHARE_FOR_FORMULAS if self._task.is_formula else _SHARE
+        return share * self._task.budget - self._spent
+
+    def are_best(self, seen: float = np.inf) -> Bools:
+        archive = self.archive
+        if (is_pole := archive.noted(UNBOUNDED)).any():
+            return is_pole
+        ceiling = (archive.values + archive.margins * ~archive.noted(UNCHECKED)).min(initial=np.inf)
+        # The least of many rounded values lies well below the true one.
+        if seen < (archive.values - 16 * archive.margins).min(initial=np.inf):
+            ceiling = seen
+        return np.asarray(archive.values - archive.margins <= ceiling + self._tol)
+
+    def may_be_best(self, values: Floats) -> Bools:
+        lowest = self.archive.values.min(initial=values.min(initial=np.inf))
+        return np.asarray(values <= lowest + self._task.tolerance)
+
+    def are_worth_checking(self, values: Floats, may_improve: Bools | bool, spare: bool) -> Bools:
+        close = max(TIE_BAND * self._scale.tolerance, 2 * self._tol)
+        wide = max(close, _RUNNER_UP_BAND * self._scale.scale)
+        if spare:
+            close = wide = wide if self._method_polishes else np.inf
+        is_close = values <= self._scale.best_value + np.where(may_improve, wide, close)
+        is_close[:1] = True
+        return np.asarray(is_close | self._task.keep_local)
+
+    def are_urgent(self, values: Floats) -> Bools:
+        return np.asarray((np.abs(values - self._best) <= self._tie) | self._task.keep_local)
+
+    def are_ties(self, values: Floats, cost_in_full: float) -> Bools:
+        """Not beside a set, nor if a minimum that looked as good has proved to be worse."""
+        archive, is_tie = self.archive, values <= self._best + self._tie
+        if cost_in_full < self._spare or self._task.keep_local or self._task.is_restricted:
+            return is_tie & False
+        is_close = archive.values <= self._best + self._tie
+        is_plain = self.are_best() & ~archive.noted()
+        return np.asarray(is_tie & (is_plain.sum() >= _LEAST_IN_FULL) & is_plain[is_close].all())
+
+    def check_ties(self, points: Floats, values: Floats) -> Queries[list[Optimum | None]]:
+        return check_ties(points, values, self.archive, self._domain, self._tol)
+
+    def examine(
+        self, point: Floats, value: float, room: int, may_wait: bool
+    ) -> Queries[Optimum | int | None]:
+        if not self._domain.dimension:
+            return Optimum(point, value, 0.0, point, UNBOUNDED * (value <= -UNUSABLE))
+        if (row := (yield from self._drains_to_known(point, value))) is not None:
+            return row
+        descent = self._descent(point, value)
+        watch = Watch(descent, self._tol, (yield from self._precision(descent.at)))
+        allowance = max(self._spare / 2, usual_check_cost(self._domain.dimension))
+        most, has_set = self._most_for_one(room), self.archive.noted(NOT_ISOLATED).any()
+
+        def is_too_many(count: int) -> bool:
+            watch.see(count)
+            # Only the full test shows whether a point belongs to a set, or is a local minimum.
+            is_needed = (
+                descent.shape in (Shape.FLAT, Shape.SLOPE) or has_set or self._task.keep_local
+            )
+            may_stop = count > allowance and not is_needed
+            return count > most or (may_stop and watch.is_decided(self._best, count > _THOROUGH))
+
+        optimum, cost = yield from counted(self._in_full(descent), is_too_many)
+        self._spent += cost
+        if optimum is None:
+            is_thorough = cost > _THOROUGH / 2 or descent.looks_like_a_bowl
+            optimum = watch.verdict(-np.inf if has_set else self._best, is_thorough)
+        at = descent.at
+        is_hidden = at.noise > max(
+            _LOST_IN_NOISE * self._scale.scale, CLEAR * least_noise(at.value)
+        )
+        if optimum.note != UNBOUNDED and (is_hidden or self._task.noise):
+            optimum = Optimum.undecided(at.point, at.value, 3 * self._task.noise)
+        if self._domain.is_periodic.any():
+            optimum = yield from within_one_period(optimum, self._domain, values_at)
+        return optimum
+
+    def reviews(self) -> Iterator[Queries[None]]:
+        """Level ground is tested again whenever the lower rows have doubled in number."""
+        archive = self.archive
+        for row in np.flatnonzero(archive.noted(NOT_ISOLATED) & self._task.keep_local).tolist():
+            lower = archive.points[archive.values < archive.values[row] - 4 * archive.margins[row]]
+            if row not in archive.withdrawn and len(lower) > 2 * self._lower_when_reviewed.get(
+                row, 0
+            ):
+                yield self._review(row, lower)
+
+    def _review(self, row: int, lower: Floats) -> Queries[None]:
+        if (yield from is_shelf(self.archive.optima[row], lower, self._domain.spans)):
+            self.archive.withdrawn.add(row)
+        self._lower_when_reviewed[row] = len(lower)
+
+    def _descent(self, point: Floats, value: float) -> Descent:
+        return Descent(Position(self._landscape, point, value, self._domain.is_integer))
+
+    def _in_full(self, descent: Descent) -> Queries[Optimum]:
+        optimum = yield from settle(descent, self.archive.samples_of_set, self._may_be_pole)
+        if descent.at.scatter:
+            error = min(_SOLVER_ERROR * descent.at.scatter, _SOLVER_DIGITS * abs(optimum.value))
+            optimum.margin = max(optimum.margin, error)
+        return optimum
+
+    def _precision(self, at: Position) -> Queries[float]:
+        """To which a value must be known, if the full test is to be cut short."""
+        way = NEARBY * self._domain.size(at.point) * self._rng.uniform(-1, 1, len(at.point))
+        probes = at.interior().place(at.point + np.outer([1, -1], way * ~at.fixed))
+        rises = (yield from values_at(probes)) - at.value
+        depth = float(rises.max(initial=0, where=rises < np.inf))
+        finest = min(_OF_THE_DEPTH * depth, max(_OF_THE_VALUE * max(abs(at.value), 1), self._tol))
+        return min(self._task.tolerance, finest)
+
+    def _drains_to_known(self, point: Floats, value: float) -> Queries[int | None]:
+        """The row of a nearby optimum, if the way there only leads down."""
+        [row], [distance] = self.archive.nearest(point[None])
+        if distance > NEARBY or (known := self.archive.optima[row]).note:
+            return None
+        if (
+            value < known.value - known.margin
+            or (point != known.point)[self._domain.is_integer].any()
+        ):
+            return None
+        hill = yield from self._hill(point, known.point, value + known.margin)
+        return None if hill > 0 else int(row)
+
+    def _hill(self, one: Floats, other: Floats, level: float) -> Queries[float]:
+        """How far the function rises above the level between two points (Ursem, 1999)."""
+        line, hill = one + BETWEEN * self._domain.offsets(other, one), -np.inf
+        for points in (line[:1], line[1:]):
+            inside = Position(self._landscape, one, level, self._domain.is_integer).interior().place
+            if (hill := max(hill, (yield from values_at(inside(points))).max() - level)) > 0:
+                break
+        return float(hill)
+
+    def _are_one(self, known: Optimum, other: Optimum) -> Queries[bool]:
+        is_unsure = Outcome.UNDECIDED in (known.outcome, other.outcome) or known.is_coarse
+        if not (is_unsure or self._are_blurred(known, other)):
+            return False
+        lower, higher = sorted((known, other), key=lambda each: each.value)
+        slack = min(known.margin, other.margin) if is_unsure else known.margin + other.margin
+        hill = yield from self._hill(lower.point, higher.point, higher.value + slack)
+        if (
+            hill <= 0
+            or is_unsure
+            or not (rise := hill + higher.value - lower.value) < self._scale.scale / CLEAR
+        ):
+            return hill <= 0 and (is_unsure or higher.value - lower.value <= slack)
+
+        def rises(points: Floats) -> Queries[Floats]:
+            return (yield from values_at(self._domain.clip(points))) - lower.value
+
+        return (yield from is_noise(rises, lower.point, rise, self._domain, self._rng))
+
+    def _rounding(self, point: Floats, _value: float) -> float:
+        domain = self._domain
+        is_rounded = (point > domain.low) & (point < domain.high) & ~domain.is_integer
+        return self._objective.rounding(point, FLOATS * domain.resolution(point) * is_rounded).item(
+            0
+        )
+
+    def _may_be_pole(self, point: Floats) -> bool:
+        """Not where interval arithmetic bounds the formula."""
+        if (system := self._objective.intervals) is None:
+            return True
+        radii = 1e-6 * self._domain.magnitude(point)
+        around = Interval((point - radii)[:, None], (point + radii)[:, None])
+        return bool(system.values(around).outputs.low[0, 0] <= -UNUSABLE)

@@ -1,0 +1,1 @@
+"""The test for noise, and the check of minima under it."""

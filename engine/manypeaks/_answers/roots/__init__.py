@@ -1,0 +1,1 @@
+"""The check of roots, and of stationary points, which are the roots of a gradient."""

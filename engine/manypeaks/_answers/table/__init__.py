@@ -1,0 +1,1 @@
+"""The rows and the closing message, as users get them."""

@@ -1,0 +1,42 @@
+"""What a check establishes about one point."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from manypeaks._arrays import Floats
+
+UNCHECKED, NOT_ISOLATED, UNBOUNDED = "unchecked", "not isolated", "runs off to infinity"
+"""The notes of the table."""
+
+
+class Outcome(Enum):
+    """Only evidence refutes. A check that fails to converge, or runs out of budget, is undecided."""
+
+    CONFIRMED = auto()
+    REFUTED = auto()
+    UNDECIDED = auto()
+
+
+@dataclass(eq=False)
+class Optimum:
+    """In the user's units, with the value that is minimised, or the size of a root's residual."""
+
+    point: Floats
+    value: float
+    margin: float
+    """How far the value may be from the true optimum's: noise, and what polishing could still gain.
+    It is infinite for a root, whose residual is no reason to prefer another."""
+    extent: Floats
+    """How far the point may be from the true one, in each variable."""
+    note: str = ""
+    outcome: Outcome = Outcome.CONFIRMED
+    is_coarse: bool = False
+    """Whether it was judged as the search left it, and not polished."""
+
+    @classmethod
+    def undecided(cls, point: Floats, value: float, margin: float = 0.0) -> "Optimum":
+        return cls(point, value, margin, 0 * point, UNCHECKED, Outcome.UNDECIDED)
+
+    @classmethod
+    def refuted(cls, point: Floats) -> "Optimum":
+        return cls(point, float("inf"), 0.0, 0 * point, outcome=Outcome.REFUTED)
