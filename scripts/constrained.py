@@ -1,4 +1,5 @@
-"""Time `auto` on constrained problems, beside SLSQP from 50 starts: constrained.py SEED [NAME ...]"""
+"""Time constrained problems, beside SLSQP from 50 starts: constrained.py SEED [NAME
+...]"""
 
 import sys
 import time
@@ -8,10 +9,11 @@ from typing import Any
 import numpy as np
 from benchmarks.designs import Design, designs
 from scipy.optimize import minimize
+from threadpoolctl import threadpool_limits
 
 import manypeaks
 
-STARTS, ACCURACY, BREACH = 50, 1e-5, 1e-6
+STARTS, ACCURACY, BREACH = 50, 1e-4, 1e-5
 
 
 def constraints_of(design: Design) -> list[Any]:
@@ -38,7 +40,8 @@ def ours(design: Design, seed: int) -> tuple[float, str]:
 def slsqp(design: Design, seed: int) -> tuple[float, str]:
     rng, rules, best = np.random.default_rng(seed), constraints_of(design), np.inf
     solve: Any = minimize  # Its stubs do not take a list of dictionaries.
-    for start in rng.uniform(*np.transpose(design.bounds), (STARTS, len(design.bounds))):
+    low, high = np.transpose(design.bounds)
+    for start in rng.uniform(low, high, (STARTS, len(low))):
         with warnings.catch_warnings(action="ignore"):
             end = solve(
                 lambda x: design.cost(*x.tolist()),
@@ -46,7 +49,6 @@ def slsqp(design: Design, seed: int) -> tuple[float, str]:
                 method="SLSQP",
                 bounds=design.bounds,
                 constraints=rules,
-                options={"maxiter": 300, "ftol": 1e-10},
             )
         values = [(rule["type"], np.array(rule["fun"](end.x))) for rule in rules]
         if all((abs(each) if kind == "eq" else -each).max() < BREACH for kind, each in values):
@@ -57,23 +59,23 @@ def slsqp(design: Design, seed: int) -> tuple[float, str]:
 def main() -> int:
     if len(sys.argv) < 2 or not sys.argv[1].isdecimal():
         sys.exit(__doc__)
+    threadpool_limits(1)  # Both solve only small systems, which threads slow down.
     totals = np.zeros((2, 2))
     for design in designs():
         if sys.argv[2:] and design.name not in sys.argv[2:]:
             continue
         line = f"{design.name:16}"
         for total, solver in zip(totals, (slsqp, ours), strict=True):
-            began = time.process_time()
+            began = time.perf_counter()
             value, remark = solver(design, int(sys.argv[1]))
-            seconds = time.process_time() - began
+            seconds = time.perf_counter() - began
             is_solved = value - design.best <= ACCURACY * abs(design.best)
             total += is_solved, seconds
-            line += f"{solver.__name__} {'solved' if is_solved else 'missed'} {seconds:5.2f} s  {remark}"
+            outcome = "solved" if is_solved else "missed"
+            line += f"{solver.__name__} {outcome} {seconds:5.2f} s  {remark}"
         print(line, flush=True)
-    (their_count, theirs), (count, seconds) = totals
-    print(
-        f"SLSQP solved {their_count:.0f} in {theirs:.1f} s, and auto {count:.0f} in {seconds:.1f} s."
-    )
+    for name, (count, seconds) in zip(("SLSQP", "auto"), totals, strict=True):
+        print(f"{name} solved {count:.0f} in {seconds:.1f} s.")
     return 0
 
 

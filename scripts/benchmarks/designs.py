@@ -1,11 +1,11 @@
 """Constrained problems, as a user would write them in Python.
 
-G1 to G16 are from Liang et al., Problem definitions and evaluation criteria for the CEC 2006 special
-session on constrained real-parameter optimization. The four designs are the usual ones of that
-literature, with every variable continuous.
+G1 to G16 are from Liang et al., Problem definitions and evaluation criteria for the CEC 2006
+special session on constrained real-parameter optimization. The four designs are the usual ones of
+that literature, with every variable continuous.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from math import exp, log, pi, sin, sqrt
 from typing import Any, NamedTuple
 
@@ -19,7 +19,7 @@ class Design(NamedTuple):
 
     name: str
     best: float
-    bounds: list[tuple[float, float]]
+    bounds: Sequence[tuple[float, float]]
     cost: Function
     excesses: Function | None = None
     """All are at most zero where a point is allowed."""
@@ -206,7 +206,8 @@ def designs() -> Iterator[Design]:
                  lambda a, b, c: 1000 - a*a - 2*b*b - c*c - a*b - a*c, None,
                  lambda a, b, c: [a*a + b*b + c*c - 25, 8*a + 14*b + 7*c - 56])
     yield Design("G16", -1.90515526,
-                 [(704.4148, 906.3855), (68.6, 288.88), (0, 134.75), (193, 287.0966), (25, 84.1988)],
+                 [(704.4148, 906.3855), (68.6, 288.88), (0, 134.75), (193, 287.0966),
+                  (25, 84.1988)],
                  lambda *x: _g16(*x)[0], lambda *x: _g16(*x)[1])
     yield Design("welded beam", 1.7248523, [(0.1, 2), (0.1, 10), (0.1, 10), (0.1, 2)],
                  lambda a, b, c, d: 1.10471*a*a*b + 0.04811*c*d*(14 + b), _beam)

@@ -70,7 +70,7 @@ def everyday(seed: int) -> Everyday:
 
 
 def _drawn(rng: np.random.Generator, dimension: int, is_roots: bool) -> Everyday | None:
-    """A system is sheared. A sum is not, as its minima on the bounds would then have no reference."""
+    """A system is sheared. A sum is not, as its minima on the bounds would have no reference."""
     names, sums = "xyz"[:dimension], [_sum(rng) for _ in range(dimension)]
     ends = [(-round(rng.uniform(1, 3.5), 1), round(rng.uniform(1, 3.5), 1)) for _ in names]
     bounds = dict(zip(names, ends, strict=True))

@@ -5,7 +5,7 @@ from manypeaks._answers.checker import Checker, Urgency
 from manypeaks._answers.minima.kind import usual_check_cost
 from manypeaks._answers.proof.proof import Proof
 from manypeaks._answers.table.optima import Optima
-from manypeaks._answers.verdicts.value_scale import ValueScale
+from manypeaks._answers.verdicts import ValueScale
 
 __all__ = [
     "Answer",

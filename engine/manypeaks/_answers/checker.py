@@ -1,7 +1,6 @@
 """Which candidates are checked, and when. The checks go on beside the search."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -12,14 +11,13 @@ from manypeaks._answers.minima.kind import Minima
 from manypeaks._answers.minima.lattice import RestrictedMinima
 from manypeaks._answers.noisy.kind import NoisyMinima
 from manypeaks._answers.noisy.repeats import measure_noise
+from manypeaks._answers.offer import Offer
 from manypeaks._answers.roots.kind import Roots
-from manypeaks._answers.verdicts.kind import Kind
-from manypeaks._answers.verdicts.optimum import NOT_ISOLATED, UNBOUNDED, Optimum, Outcome
-from manypeaks._answers.verdicts.value_scale import ValueScale
+from manypeaks._answers.verdicts import NOT_ISOLATED, UNBOUNDED, Kind, Optimum, Outcome, ValueScale
 from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import Queries
 from manypeaks._local import counted, queried_together
-from manypeaks._methods import CheckedOptimum, Effort, Task
+from manypeaks._methods import Checked, CheckedOptimum, Effort, Task
 from manypeaks._problems import Objective
 
 Urgency = Literal["settled", "needed", "spare"]
@@ -40,20 +38,6 @@ _ALL_BUT_KNOWN = 1e-4
 _MOST_AT_ONCE = 4096
 
 
-@dataclass(frozen=True, eq=False)
-class Offer:
-    """A method's usable candidates, best first, in the user's units."""
-
-    points: Floats
-    values: Floats
-    hits: Ints
-    converged: Bools
-
-    @cached_property
-    def keys(self) -> list[bytes]:
-        return [point.tobytes() for point in self.points]
-
-
 @dataclass(slots=True)
 class _Record:
     first_seen: Effort
@@ -64,31 +48,15 @@ class _Record:
     has_failed_tie: bool = False
 
 
-def kind_of(task: Task, method_polishes: bool) -> type[Kind]:
-    if task.seeks_roots:
-        return Roots
-    if task.is_restricted:
-        return RestrictedMinima
-    if task.is_averaging:
-        return NoisyMinima
-    if task.model_form is not None:
-        return Fits
-    return FrugalMinima if task.is_frugal and method_polishes else Minima
-
-
 class Checker:
     def __init__(
         self, task: Task, objective: Objective, scale: ValueScale, method_polishes: bool
     ) -> None:
-        assert task.progress.checked is not None
-        self.checked = task.progress.checked
+        self.checked = task.progress.checked or Checked()
         """What the method may know of the checks."""
         self.refutations, self.values_repeat = 0, True
-        self._task, self._domain, self._scale = task, objective.domain, scale
+        self._task, self._objective, self._scale = task, objective, scale
         self._method_polishes = method_polishes
-        self._new_kind = lambda: kind_of(task, method_polishes)(
-            task, objective, scale, method_polishes
-        )
         self.kind = self._new_kind()
         self._may_be_noisy = bool(task.dimension and not objective.is_exact)
         self._records: dict[bytes, _Record] = {}
@@ -142,7 +110,9 @@ class Checker:
         is_close = self.kind.are_worth_checking(offer.values, may_improve, spare)
         is_close &= (failures < _MOST_FAILURES) | self._task.keep_local
         if not spare:
-            is_close |= self.kind.may_be_best(offer.values) & (not self.checked.sets)
+            is_close |= self.kind.may_be_best(offer.values, offer.converged) & (
+                not self.checked.sets
+            )
         return np.asarray((rows == PENDING) & (is_close | offer.converged))
 
     def has_work(self, urgency: Urgency) -> bool:
@@ -169,20 +139,29 @@ class Checker:
         self._count_hits()
         yield from queried_together(self.kind.reviews(), self.kind.at_once)
 
-    def accept(self, optimum: Optimum) -> None:
-        """Enter one that is proved to exist, in place of any verdict on the same point."""
-        archive = self.kind.archive
-        if (is_same := archive.are_at(slice(None), optimum.point, optimum.extent)).any():
-            archive.write(int(is_same.argmax()), optimum)
-        else:
-            archive.append(optimum)
+    def _new_kind(self) -> Kind:
+        task, polishes = self._task, self._method_polishes
+        kinds: list[tuple[object, type[Kind]]] = [
+            (task.seeks_roots, Roots),
+            (task.is_restricted, RestrictedMinima),
+            (task.is_averaging, NoisyMinima),
+            (task.model_form, Fits),
+            (task.is_frugal and polishes, FrugalMinima),
+        ]
+        chosen = next((kind for applies, kind in kinds if applies), Minima)
+        return chosen(task, self._objective, self._scale, polishes)
 
     def _test_for_noise(self, point: Floats) -> Queries[None]:
         task, scale, self._may_be_noisy = self._task, self._scale, False
         if (room := task.budget - task.spent) > 2:
             pairs = max(min(16, task.budget // 50 + 1, (room - 3) // 4), 0)
             steps = measure_noise(
-                point, scale.best_value, scale.scale, pairs, self._domain, task.rng.spawn(1)[0]
+                point,
+                scale.best_value,
+                scale.scale,
+                pairs,
+                self._objective.domain,
+                task.rng.spawn(1)[0],
             )
             self.checked.noise, self.values_repeat = yield from steps
         if self.checked.noise:
@@ -216,7 +195,10 @@ class Checker:
         room = (task.budget - task.spent) // sharers - 2 * task.dimension - 8
         was_urgent = kind.are_urgent(np.array([value]))[0]
         steps = kind.examine(point, value, room, urgency == "settled")
-        verdict, record.cost = yield from counted(steps, lambda _: False)
+        try:
+            verdict, record.cost = yield from counted(steps)
+        except np.linalg.LinAlgError:  # Values that differ by hundreds of decades overflow.
+            verdict = Optimum.undecided(point, value)
         if urgency == "settled" and not was_urgent:
             self._early_cost += record.cost
         if not isinstance(verdict, Optimum):
@@ -269,5 +251,5 @@ class Checker:
             rows = np.array([each.row for each in self._offered], np.int64)
             self.checked.least_hits = int(archive.hits(rows, self._offer.hits)[is_wanted].min())
         if is_wanted.sum() > 1:
-            unit = self._domain.scaled(archive.points[is_wanted])
+            unit = self._objective.domain.scaled(archive.points[is_wanted])
             self.checked.least_gap = float(np.asarray(KDTree(unit).query(unit, 2)[0])[:, 1].min())

@@ -4,7 +4,7 @@ from manypeaks._local.bfgs import descend, length
 from manypeaks._local.cma import Cma, folded, usual_offspring
 from manypeaks._local.concurrent import as_steps, counted, queried_together, together, translated
 from manypeaks._local.constraints import Constraints, null_space
-from manypeaks._local.damped_step import Trial, damped_step
+from manypeaks._local.damping import Trial, damped_step
 from manypeaks._local.differences import (
     CLEAR,
     FLOATS,
@@ -33,7 +33,7 @@ from manypeaks._local.quadratic import (
 )
 from manypeaks._local.region import Region, clipped
 from manypeaks._local.restoration import allowed, restore
-from manypeaks._local.sqp import Walls, sqp
+from manypeaks._local.sqp import Walls, sqp_descent
 from manypeaks._local.trust_region import TrustRegion
 
 __all__ = [
@@ -79,7 +79,7 @@ __all__ = [
     "restore",
     "rounded",
     "slope_and_hessian",
-    "sqp",
+    "sqp_descent",
     "take_stencil",
     "together",
     "translated",

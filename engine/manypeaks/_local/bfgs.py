@@ -116,7 +116,7 @@ def backtracked(
     gain: float,
     share: float,
 ) -> Steps[tuple[Floats, float, float] | None]:
-    """The first share of the move that passes Armijo's test: the point, its value and that share."""
+    """The first share of the move to pass Armijo's test: the point, its value, that share."""
     for _ in range(0 if gain <= EPSILON * abs(value) else 2 if length(move) < 1e-8 else 7):
         trial = place((point + share * move)[None])
         reached = (yield trial).item(0)

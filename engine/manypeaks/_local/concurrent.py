@@ -54,7 +54,7 @@ def _fill(waiting: list[Any], searches: Iterator[Generator[Any, Any, None]], wid
 
 
 def counted(
-    steps: Queries[Result], is_too_many: Callable[[int], bool]
+    steps: Queries[Result], is_too_many: Callable[[int], bool] = lambda _count: False
 ) -> Queries[tuple[Result | None, int]]:
     """The result and the evaluations that it took; or None, once they would be too many."""
     count = 0

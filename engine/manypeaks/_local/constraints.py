@@ -34,7 +34,8 @@ class Constraints:
         def jacobians(unit: Floats) -> Floats:
             ends = np.clip([unit - _MAP_WIDTH, unit + _MAP_WIDTH], 0, 1)
             below, above = to_user(ends.reshape(-1, unit.shape[1])).reshape(ends.shape)
-            return self.jacobians(to_user(unit)) * ((above - below) / (ends[1] - ends[0]))[:, None]
+            slopes: Floats = (above - below) / (ends[1] - ends[0])
+            return self.jacobians(to_user(unit)) * slopes[:, None]
 
         return Constraints(lambda unit: self.values(to_user(unit)), jacobians, self.equalities)
 

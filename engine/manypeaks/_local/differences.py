@@ -32,7 +32,7 @@ _LINE = 1 + np.sqrt([1, 1.28, 1.72, 2.02, 2.66, 3.2, 3.61, 4.45, 5.03, 5.77]) / 
 in step with the rounding. Over so short a line a smooth function is all but a polynomial."""
 _POWERS = np.vander(20 * (_LINE - _LINE.mean()), 6)
 _LEFT_OVER = np.eye(len(_LINE)) - _POWERS @ np.linalg.pinv(_POWERS)
-_NOISE_PER_LEFT_OVER = 1.5
+_NOISE_PER_LEFT_OVER = 2
 """The norm of what is left over, with its four degrees of freedom, is two standard deviations."""
 _LEVELS = 8
 _FIRST_PROBE = 1e-9
@@ -69,7 +69,8 @@ def fitted_lengths(
         tried = lengths[rows]
         ratios = np.fmin((yield from change(tried, rows)) / target, np.inf)
         is_short = (ratios < 1 / _NEAR_ENOUGH) & (tried < most[rows])
-        is_long = (ratios > (_NEAR_ENOUGH if may_shorten else UNUSABLE)) & (tried > least[rows])
+        most_ratio = np.where(may_shorten | (short[rows] > 0), _NEAR_ENOUGH, UNUSABLE)
+        is_long = (ratios > most_ratio) & (tried > least[rows])
         is_open = is_short | (is_long & (tried > 1.5 * short[rows]))
         if not is_open.any() or attempt == _RESIZINGS - 1:
             break
@@ -82,7 +83,7 @@ def fitted_lengths(
         middle = np.where(high < 1.5 * low, high, np.sqrt(low) * np.sqrt(high))
         guesses = np.where((low > 0) & (high < np.inf), middle, tried * factors)
         lengths[rows] = np.maximum(np.minimum(guesses, most[rows]), least[rows])
-    return lengths
+    return np.asarray(lengths)
 
 
 def limits_of(steps: Floats, point: Floats, domain: Domain) -> tuple[Floats, Floats]:
@@ -108,9 +109,9 @@ class Stencil:
 
     @property
     def slopes(self) -> Floats:
-        """Central differences; of the fourth order, unless the bottom is flatter than a parabola."""
+        """Central differences: of fourth order, unless the bottom is flatter than a parabola."""
         near, far = (self.rises[:, 0] - self.rises[:, 1]) / 2
-        return np.where(np.abs(self.growth - 4) < 1, near + (near - far / 2) / 3, near)
+        return np.asarray(near + np.where(np.abs(self.growth - 4) < 1, (near - far / 2) / 3, 0))
 
     @property
     def growth(self) -> Floats:
@@ -159,7 +160,8 @@ def take_stencil(
         placed = place((point + offsets).reshape(-1, len(point)))
         changes = (yield from values_at(placed)).reshape(len(signs), -1) - value
         points[ring][:, rows], rises[ring][:, rows] = placed.reshape(offsets.shape), changes
-        return np.maximum(np.abs(changes.sum(axis=0)), -changes.min(axis=0) / _PLAINLY_DOWNHILL)
+        falls = -changes.min(axis=0) / _PLAINLY_DOWNHILL
+        return np.asarray(np.maximum(np.abs(changes.sum(axis=0)), falls))
 
     if len(steps):
         limits = limits_of(steps, point, domain)
@@ -194,10 +196,15 @@ def noise_near(
         return change
 
     for _ in range(_LEVELS * units.any()):
-        limits = limits_of(way[None], point, domain)[0], np.min(size / 2 / np.abs(way))[None]
+        limits = (
+            limits_of(way[None], point, domain)[0],
+            np.min(size / 2 / np.abs(way), keepdims=True),
+        )
         way = way * (yield from fitted_lengths(change_at, CLEAR * level, *limits))
-        line = yield from measure(point + _LINE[:, None] * way)
-        noise = _NOISE_PER_LEFT_OVER * float(np.hypot.reduce(_LEFT_OVER @ (line - line[0])))
+        lines = yield from measure(point + np.outer([_LINE, _LINE * _LINE[-1]], way))
+        left_over = (lines.reshape(2, -1) - lines[0]) @ _LEFT_OVER
+        # A pole or a jump may cross one line, but noise shows on both.
+        noise = _NOISE_PER_LEFT_OVER * float(np.hypot.reduce(left_over, axis=1).min())
         if not np.isfinite(noise) or _NEAR_ENOUGH**2 * change[0] < CLEAR * level:
             way, has_turned = -way, not has_turned
             if not has_turned:  # Both sides are undefined, or rise too little.

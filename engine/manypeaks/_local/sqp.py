@@ -28,7 +28,8 @@ _LEAST_CURVATURE = 0.2
 """Powell's: one update leaves at least this share of the model's curvature along the step."""
 _LEAST_RESCALING = 0.4
 _LONGEST = 10
-"""In units: of the unconstrained step. The walls would cut a longer one with too little precision."""
+"""In units: of the unconstrained step. The walls would cut a longer one with too little
+precision."""
 _FARTHEST = 1e3
 """In units: the gap to a constraint that has no slope."""
 
@@ -71,7 +72,7 @@ class Walls:
         return (newton + root @ correction) @ self.tangents, multipliers
 
 
-def sqp(
+def sqp_descent(
     point: Floats, value: float, domain: Domain, units: Floats, reach: float, enough: Enough
 ) -> Queries[LocalMinimum]:
     """From a feasible point. A variable whose unit is zero stays; `reach` bounds the first step."""

@@ -89,8 +89,8 @@ class Task:
     """If so it is cheap, and has derivatives."""
     model_form: ModelForm | None = None
     """If the function is a model's misfit to data."""
-    asked_tolerance: float = math.inf
-    """The user's own, if any."""
+    tol: float = 0.0
+    """The user's own tolerance, if any."""
     evaluated: Evaluated | None = None
     """It is kept only where evaluations may be dear."""
     frugal_below: int = 0

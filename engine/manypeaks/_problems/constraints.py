@@ -1,6 +1,6 @@
 """A problem's constraints, gathered for the local solvers, with the best Jacobians to be had."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +16,8 @@ _WIDTH, _LEAST_SIZE = 1e-7, 1e-2
 _RANK_POINTS = 8
 
 
-class WithJacobian(NamedTuple):
+@dataclass(frozen=True)
+class WithJacobian:
     """A constraint whose derivatives the user has given."""
 
     function: BatchFunction

@@ -102,7 +102,7 @@ class Run:
 
     @property
     def best(self) -> float:
-        best, checker = self._scale.best_value, self._answer.checker
+        best, checker = self._scale.best_value, self._checker
         if self._task.is_averaging and checker is not None and len(checker.kind.archive):
             best = checker.kind.archive.values.min()  # The best value seen is only the luckiest.
         return float(self.problem.shown(np.array([best]))[0])
@@ -122,6 +122,10 @@ class Run:
     @property
     def proved(self) -> bool:
         return self._is_closed and not self.problem.box.is_open.any()
+
+    @property
+    def _checker(self) -> Checker | None:
+        return self._answer.checker if self._answer.is_checked else None
 
     @property
     def _is_closed(self) -> bool:
@@ -216,7 +220,7 @@ class Run:
 
     def _step_proof(self) -> bool:
         """The proof and the search take turns. Returns whether this was the proof's."""
-        proof, checker = self._answer.proof, self._answer.checker
+        proof, checker = self._answer.proof, self._checker
         if proof is None or checker is None or self._method.generation < _HEAD_START:
             return False
         if self._method.follows_proof and self._follow_proof(proof, checker):
@@ -243,8 +247,7 @@ class Run:
     def _follow_proof(self, proof: Proof, checker: Checker) -> bool:
         """Check the points that it suggests, and end as soon as it is complete."""
         if len(points := self._suggestions[: self.budget - self._task.spent]):
-            reply = self._evaluate(Query(points))
-            assert isinstance(reply, Reply)
+            reply = self._reply(points)
             self._suggestions = self._suggestions[len(points) :]
             self._answer.add_candidates(points, reply.values, urgent=True)
             checker.look(self._answer.offer())
@@ -253,14 +256,9 @@ class Run:
         if proof.is_closed and self._judged != checker.kind.archive.version:
             self._judged = checker.kind.archive.version
             verdict = self._answer.verdict()
-            if (
-                verdict
-                and verdict.missed is not None
-                and 0 < len(verdict.missed) <= self.budget - self._task.spent
-            ):
-                reply = self._evaluate(Query(points := self._domain.clip(verdict.missed)))
-                assert isinstance(reply, Reply)
-                self._answer.add_proved(points, reply)
+            if verdict is not None and verdict.missed is not None:
+                for point in self._domain.clip(verdict.missed)[: self.budget - self._task.spent]:
+                    checker.kind.accept(point, self._reply(point[None]))
                 self._judged, verdict = checker.kind.archive.version, self._answer.verdict()
             if verdict is not None and verdict.is_proved:
                 self._record("the proof is complete")
@@ -286,7 +284,7 @@ class Run:
         return (yield from self._method.search())
 
     def _step_search(self) -> None:
-        task, checker, generation = self._task, self._answer.checker, self._method.generation
+        task, checker, generation = self._task, self._checker, self._method.generation
         while self._method.generation == generation:
             asked = self._search.asked()
             if asked is None:
@@ -333,7 +331,7 @@ class Run:
 
     def _close(self, reason: str) -> None:
         """Finish the checks, and end unless they give the search a reason to go on."""
-        checker = self._answer.checker
+        checker = self._checker
         if checker is not None and self._task.spent:
             checker.look(self._answer.offer())
             if self._begin_checks(checker, "needed") or self._begin_checks(checker, "spare"):
@@ -356,6 +354,11 @@ class Run:
                 break
             checks.tell(self._evaluate(asked))
         self._other_steps += 1
+
+    def _reply(self, points: Floats) -> Reply:
+        reply = self._evaluate(Query(points))
+        assert isinstance(reply, Reply)
+        return reply
 
     def _evaluate(self, asked: Floats | Query) -> Floats | Reply:
         reply: Floats | Reply

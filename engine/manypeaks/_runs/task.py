@@ -1,6 +1,5 @@
 """What a method is told of a problem and a plan."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -42,7 +41,7 @@ def new_task(
         problem.seeks_roots,
         objective.has_derivatives,
         form_of(problem.fit, box) if problem.fit is not None and box.dimension else None,
-        math.inf if plan.tol is None else plan.tol,
+        plan.tol or 0.0,
     )
     return _with_evaluations_if_dear(task, plan) if plan.clean_up and method_polishes else task
 

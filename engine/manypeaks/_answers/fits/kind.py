@@ -1,8 +1,9 @@
 """Fits, checked from the residuals' own derivatives. A doubtful one is checked like any minimum.
 
-Gauss-Newton steps on a QR factorisation go on until they are only rounding (Björck, Numerical Methods
-for Least Squares Problems, 1996, chapter 9). The fit is confirmed if the whole Hessian is then positive
-definite. If the Jacobian lacks rank, a step along its null space shows whether other fits are as good.
+Gauss-Newton steps on a QR factorisation go on until they are only rounding (Björck, Numerical
+Methods for Least Squares Problems, 1996, chapter 9). The fit is confirmed if the whole Hessian is
+then positive definite. If the Jacobian lacks rank, a step along its null space shows whether other
+fits are as good.
 """
 
 import math
@@ -10,8 +11,7 @@ import math
 import numpy as np
 
 from manypeaks._answers.minima.kind import Minima
-from manypeaks._answers.verdicts.optimum import NOT_ISOLATED, Optimum, Outcome
-from manypeaks._answers.verdicts.seam import within_one_period
+from manypeaks._answers.verdicts import NOT_ISOLATED, Optimum, Outcome, within_one_period
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import Queries, Query
 from manypeaks._local import EPSILON, UNDERFLOW, Domain, damped_step, values_at

@@ -8,7 +8,7 @@ import numpy as np
 
 from manypeaks._answers.fits.kind import SINGULAR, scaled_axes
 from manypeaks._answers.table.optima import Optima
-from manypeaks._answers.verdicts.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED
+from manypeaks._answers.verdicts import NOT_ISOLATED, UNBOUNDED, UNCHECKED
 from manypeaks._arrays import Bools, Floats
 from manypeaks._problems import Box, Fit
 

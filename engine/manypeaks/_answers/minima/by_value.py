@@ -1,8 +1,8 @@
 """The verdict on a minimum by its value alone, when its full test is cut short.
 
 Two basins do not tie to eight digits by chance, so a point that ties with a confirmed best has
-reached its bottom. A point that is lower must have stopped falling. Either way it is not polished to
-the end, and its margin allows for the rest.
+reached its bottom. A point that is lower must have stopped falling. Either way it is not polished
+to the end, and its margin allows for the rest.
 """
 
 import bisect
@@ -10,7 +10,7 @@ import bisect
 import numpy as np
 
 from manypeaks._answers.minima.descent import Descent
-from manypeaks._answers.verdicts.optimum import Optimum
+from manypeaks._answers.verdicts import Optimum
 
 TIE_BAND = 100
 """In tolerances: how far above the best a search may stop, in a basin that is as deep."""
@@ -35,13 +35,18 @@ class Watch:
 
     def is_decided(self, best: float, is_thorough: bool) -> bool:
         excess = self._descent.at.value - best
-        is_worse = excess > TIE_BAND * self._precision + _SAFETY * self._remaining
+        is_worse = (
+            excess
+            > TIE_BAND * (self._precision + self._descent.at.noise) + _SAFETY * self._remaining
+        )
         return is_worse or self._is_best(best, is_thorough)
 
     def verdict(self, best: float, is_thorough: bool) -> Optimum:
         at, precision = self._descent.at, self._precision
         if not self._is_best(best, is_thorough):
-            return Optimum.undecided(at.point, at.value, TIE_BAND * precision * (not self._tol))
+            return Optimum.undecided(
+                at.point, at.value, TIE_BAND * (precision * (not self._tol) + at.noise)
+            )
         margin = at.slack + _SAFETY * precision * (not self._tol)
         return Optimum(at.point, at.value, margin, 0 * at.point, is_coarse=True)
 

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from manypeaks._answers.minima.landscape import least_noise
-from manypeaks._answers.verdicts.frame import Frame
-from manypeaks._answers.verdicts.optimum import Optimum
+from manypeaks._answers.verdicts import Frame, Optimum
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import UNUSABLE, Queries, Steps
 from manypeaks._local import (

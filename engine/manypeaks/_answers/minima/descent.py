@@ -12,7 +12,7 @@ from manypeaks._answers.minima.landscape import Position
 from manypeaks._answers.minima.newton import FIRST_REACH, Newton, Shape
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Queries
-from manypeaks._local import CLEAR, FLOATS, sqp
+from manypeaks._local import CLEAR, FLOATS, sqp_descent
 
 _MOST_FOR_HESSIANS = 40
 """A sum's exact Hessian takes memory as the cube of its variables."""
@@ -21,7 +21,7 @@ _SQP_PRECISION = 1e-7
 _ROOM_TO_LEARN = 1e6
 """CMA-ES starts so many times wider than Newton's last steps. It needs a few decades of shrinking
 to learn the direction of a sharp ridge."""
-_WIDEST_START = 1e-3
+_WIDEST_START = 1e-6
 """Of the point's size. A wider start might leave the basin."""
 
 
@@ -61,7 +61,7 @@ class Descent:
         wider = 1.0 if self.shape is Shape.FLAT else _ROOM_TO_LEARN
         if self._goal is not None:
             wider = min(wider, abs(value - self._goal) / (CLEAR * at.noise))
-        widest = _WIDEST_START * (domain.size(at.point) / np.abs(self.steps)).min(axis=1)
+        widest = _WIDEST_START * (domain.magnitude(at.point) / np.abs(self.steps)).min(axis=1)
         steps = self.steps * np.maximum(np.minimum(wider, widest), 1)[:, None]
         evolved, at.active = (yield from evolve(at, steps, self._goal)), ()
         if at.value < value - at.slack and self._goal is None:
@@ -92,7 +92,7 @@ class Descent:
     def _onto_constraints(self) -> Queries[None]:
         at, domain = self.at, self.at.landscape.domain
         units = domain.size(at.point) * ~at.fixed
-        reached = yield from sqp(
+        reached = yield from sqp_descent(
             at.point,
             at.value,
             domain,

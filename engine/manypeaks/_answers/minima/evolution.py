@@ -1,7 +1,8 @@
 """Polishing where a parabola is no guide: CMA-ES (Hansen and Ostermeier, 2001), to the last digits.
 
 It only compares values, so kinks, jumps and edges do not trouble it. Its samples surround the point
-at every scale on the way down, so that when it ends the function has been seen to rise on all sides.
+at every scale on the way down, so that when it ends the function has been seen to rise on all
+sides.
 """
 
 import math
@@ -39,7 +40,7 @@ def evolve(at: Position, steps: Floats, goal: float | None) -> Queries[Floats]:
             at.move_to(inside[values.argmin()], lowest)
             spread_at_gain = cma.spread
         middle = cma.values.item(cma.offspring // 2)
-        is_level = middle - lowest <= max(2 * least_noise(at.value), at.scatter)
+        is_level = middle - lowest <= max(2 * least_noise(at.value), at.scatter / 4)
         idle, record = 0 if middle < record else idle + (8 if is_level else 1), min(record, middle)
         is_plain = goal is not None and middle - at.value < HOPELESS * abs(at.value - goal)
         if idle > 30 + 10 * count or at.value <= -UNUSABLE or (is_plain and generation > 3):

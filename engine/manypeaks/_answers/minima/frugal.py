@@ -4,7 +4,7 @@ import numpy as np
 
 from manypeaks._answers.minima.coarse import check_coarsely
 from manypeaks._answers.minima.kind import Minima, usual_check_cost
-from manypeaks._answers.verdicts.optimum import Optimum
+from manypeaks._answers.verdicts import Optimum
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import Queries
 
@@ -23,9 +23,11 @@ class FrugalMinima(Minima):
     def cost_of_one(self, costs: list[int]) -> float:
         return self.guessed_cost
 
-    def may_be_best(self, values: Floats) -> Bools:
+    def may_be_best(self, values: Floats, converged: Bools) -> Bools:
         lowest = self.archive.values.min(initial=values.min(initial=np.inf))
-        return super().may_be_best(values) | (values <= lowest + _UNPOLISHED * self._scale.scale)
+        return np.asarray(
+            values <= lowest + max(_UNPOLISHED * self._scale.scale, self._task.tolerance)
+        )
 
     def are_worth_checking(self, values: Floats, may_improve: Bools | bool, spare: bool) -> Bools:
         return super().are_worth_checking(values, True, False)

@@ -16,14 +16,20 @@ from manypeaks._answers.minima.newton import Shape
 from manypeaks._answers.minima.settle import settle
 from manypeaks._answers.minima.shelf import is_shelf
 from manypeaks._answers.minima.ties import check_ties
-from manypeaks._answers.verdicts.kind import BETWEEN, Kind
-from manypeaks._answers.verdicts.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED, Optimum, Outcome
-from manypeaks._answers.verdicts.seam import within_one_period
-from manypeaks._answers.verdicts.value_scale import ValueScale
+from manypeaks._answers.verdicts import (
+    BETWEEN,
+    NOT_ISOLATED,
+    UNBOUNDED,
+    UNCHECKED,
+    Kind,
+    Optimum,
+    ValueScale,
+    within_one_period,
+)
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import UNUSABLE, Queries
 from manypeaks._formula import Interval
-from manypeaks._local import CLEAR, FLOATS, counted, is_noise, values_at
+from manypeaks._local import CLEAR, FLOATS, counted, is_noise, restore, values_at
 from manypeaks._methods import Task
 from manypeaks._problems import Objective
 
@@ -41,6 +47,8 @@ _LEAST_IN_FULL = 16
 _OF_THE_DEPTH, _OF_THE_VALUE = 1e-4, 1e-6
 """In a wide box the search's tolerance is huge. So a value is also decided to these shares of its
 basin's depth, and of itself or of 1."""
+_NEAR_TIE = 1e-3
+"""Of the best value. A minimum that is left out by less is mentioned."""
 _SOLVER_ERROR, _SOLVER_DIGITS = 1e4, 1e-9
 """Noise well above rounding betrays a solver inside the model, whose smooth error is so many times
 larger, up to this share of the value."""
@@ -90,7 +98,7 @@ class Minima(Kind):
             ceiling = seen
         return np.asarray(archive.values - archive.margins <= ceiling + self._tol)
 
-    def may_be_best(self, values: Floats) -> Bools:
+    def may_be_best(self, values: Floats, converged: Bools) -> Bools:
         lowest = self.archive.values.min(initial=values.min(initial=np.inf))
         return np.asarray(values <= lowest + self._task.tolerance)
 
@@ -114,6 +122,18 @@ class Minima(Kind):
         is_close = archive.values <= self._best + self._tie
         is_plain = self.are_best() & ~archive.noted()
         return np.asarray(is_tie & (is_plain.sum() >= _LEAST_IN_FULL) & is_plain[is_close].all())
+
+    def near_tie(self) -> float | None:
+        archive, is_best, task = self.archive, self.are_best(), self._task
+        if task.keep_local or task.tol or task.is_frugal or not is_best.any():
+            return None
+        best = float(archive.values.min())
+        gap = (
+            float(archive.values[~(is_best | archive.noted(UNCHECKED))].min(initial=np.inf)) - best
+        )
+        close = min(_NEAR_TIE * abs(best), _LOST_IN_NOISE * self._scale.scale)
+        is_close = gap <= max(close, _SOLVER_ERROR * archive.margins[is_best].min(initial=np.inf))
+        return gap if is_close and not (archive.noted(UNBOUNDED).any() or gap == np.inf) else None
 
     def check_ties(self, points: Floats, values: Floats) -> Queries[list[Optimum | None]]:
         return check_ties(points, values, self.archive, self._domain, self._tol)
@@ -150,9 +170,7 @@ class Minima(Kind):
         )
         if optimum.note != UNBOUNDED and (is_hidden or self._task.noise):
             optimum = Optimum.undecided(at.point, at.value, 3 * self._task.noise)
-        if self._domain.is_periodic.any():
-            optimum = yield from within_one_period(optimum, self._domain, values_at)
-        return optimum
+        return (yield from within_one_period(optimum, self._domain, values_at))
 
     def reviews(self) -> Iterator[Queries[None]]:
         """Level ground is tested again whenever the lower rows have doubled in number."""
@@ -203,26 +221,24 @@ class Minima(Kind):
 
     def _hill(self, one: Floats, other: Floats, level: float) -> Queries[float]:
         """How far the function rises above the level between two points (Ursem, 1999)."""
-        line, hill = one + BETWEEN * self._domain.offsets(other, one), -np.inf
-        for points in (line[:1], line[1:]):
-            inside = Position(self._landscape, one, level, self._domain.is_integer).interior().place
-            if (hill := max(hill, (yield from values_at(inside(points))).max() - level)) > 0:
-                break
+        line = one + BETWEEN * self._domain.offsets(other, one)
+        hill = (yield from values_at(restore(self._domain, line[:1])[0])).item(0) - level
+        if hill <= 0:
+            hill = (yield from values_at(restore(self._domain, line[1:])[0])).max() - level
         return float(hill)
 
     def _are_one(self, known: Optimum, other: Optimum) -> Queries[bool]:
-        is_unsure = Outcome.UNDECIDED in (known.outcome, other.outcome) or known.is_coarse
-        if not (is_unsure or self._are_blurred(known, other)):
-            return False
         lower, higher = sorted((known, other), key=lambda each: each.value)
-        slack = min(known.margin, other.margin) if is_unsure else known.margin + other.margin
-        hill = yield from self._hill(lower.point, higher.point, higher.value + slack)
-        if (
-            hill <= 0
-            or is_unsure
-            or not (rise := hill + higher.value - lower.value) < self._scale.scale / CLEAR
-        ):
-            return hill <= 0 and (is_unsure or higher.value - lower.value <= slack)
+        if any(each.note == UNCHECKED or each.is_coarse for each in (known, other)):
+            level = higher.value + min(known.margin, other.margin)
+            return (yield from self._hill(lower.point, higher.point, level)) <= 0
+        if not self._are_blurred(known, other):
+            return False
+        margins = known.margin + other.margin
+        hill = yield from self._hill(lower.point, higher.point, lower.value + margins)
+        rise = max(hill + margins, higher.value - lower.value)
+        if not margins < rise < self._scale.scale / CLEAR:
+            return rise <= margins
 
         def rises(points: Floats) -> Queries[Floats]:
             return (yield from values_at(self._domain.clip(points))) - lower.value

@@ -11,7 +11,7 @@ import numpy as np
 
 from manypeaks._answers.minima.descent import Descent
 from manypeaks._answers.minima.kind import Minima
-from manypeaks._answers.verdicts.optimum import UNBOUNDED, Optimum, Outcome
+from manypeaks._answers.verdicts import UNBOUNDED, Optimum, Outcome
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Queries
 from manypeaks._local import EPSILON, allowed, restore, values_at
@@ -119,7 +119,8 @@ class RestrictedMinima(Minima):
 def whole_number_rounding(point: Floats, here: Floats, around: Floats, table: Floats) -> Floats:
     """Of each result at a point, whose terms are judged by its changes to the neighbours around.
 
-    A whole number is exact. The lesser change along a variable is used, as the other may be a cliff.
+    A whole number is exact. The lesser change along a variable is used, as the other may be a
+    cliff.
     """
     changes, terms = np.fmin(np.abs(table - here), np.inf), np.abs(here)
     for moved, size in zip((around != point).T, np.abs(point), strict=True):

@@ -1,10 +1,10 @@
 """Newton's method for a minimum, which ends in the classical test of one.
 
 That is the second-order sufficient condition (Nocedal and Wright, Numerical Optimization, 2006,
-Theorem 12.6): along the active bounds and constraints the slope vanishes and the Hessian is positive
-definite, and the multiplier of each of them is positive. All three are read from differences that
-rise just clear of the noise. The steps are turned to the Hessian's own axes at each iteration, so
-that a narrow valley is measured as well as a round bowl.
+Theorem 12.6): along the active bounds and constraints the slope vanishes and the Hessian is
+positive definite, and the multiplier of each of them is positive. All three are read from
+differences that rise just clear of the noise. The steps are turned to the Hessian's own axes at
+each iteration, so that a narrow valley is measured as well as a round bowl.
 """
 
 import math
@@ -79,7 +79,7 @@ class Newton:
         self._at, self._reach, self._domain = position, reach, position.landscape.domain
 
     def on_derivatives(self) -> Queries[bool]:
-        """A formula's own give the last digits, which differences cannot. True if that settles a goal."""
+        """A formula's own give the last digits. True if that settles the goal."""
         at, before = self._at, math.inf
         for _ in range(_ITERATIONS):
             _, _, gradients, hessians = yield Query(at.point[None], 2)
@@ -168,7 +168,7 @@ class Newton:
         at, is_defined = self._at, np.isfinite(stencil.rises).all(axis=(0, 1))
         bends, slopes = np.where(is_defined, [stencil.bends, stencil.slopes], 0)
         is_clear = np.abs(bends) > 16 * at.noise
-        hessian = np.diag(np.where(is_clear, bends, 16 * at.noise))
+        hessian = np.diag(np.where(is_clear, bends, 16 * at.noise + np.abs(slopes) / 2))
         rows = np.flatnonzero(is_clear & (not stencil.is_kinked(at.noise)))
         error = 4 * at.noise / np.abs(bends[rows]).min(initial=np.inf) + EPSILON**0.5
         slopes *= np.abs(slopes) > at.noise / 4
@@ -185,7 +185,7 @@ class Newton:
         return _solved(slopes, hessian, stencil.steps, error)
 
     def _step(self, model: _Model, face: Face, allowance: float) -> Queries[bool]:
-        """A step whose gain is lost in the noise is taken unless it loses more than the allowance."""
+        """A step whose gain is lost in the noise is taken, unless it plainly loses."""
         at, lengths, value = self._at, self._domain.lengths(self._at.point), self._at.value
         size = (self._domain.magnitude(at.point) / lengths).max()
         share = min(1, self._reach * size / max(np.abs(model.move / lengths).max(), UNDERFLOW))
@@ -214,7 +214,7 @@ class Newton:
             yield from at.extend(face.point, face)
 
     def _exits(self, face: Face) -> Queries[Stencil]:
-        """Probe off each wall. If that leads down, the point leaves, and SQP finds its walls anew."""
+        """Probe off each wall. If that leads down, SQP finds the point's walls anew."""
         at = self._at
         exits = yield from take_stencil(
             at.point,

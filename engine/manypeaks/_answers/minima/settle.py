@@ -8,8 +8,7 @@ from manypeaks._answers.minima.descent import Descent
 from manypeaks._answers.minima.newton import Shape
 from manypeaks._answers.minima.pole import is_pole
 from manypeaks._answers.minima.valley import Valley, follow_valleys, slide
-from manypeaks._answers.verdicts.archive import MOST_SAMPLES
-from manypeaks._answers.verdicts.optimum import NOT_ISOLATED, UNBOUNDED, Optimum
+from manypeaks._answers.verdicts import MOST_SAMPLES, NOT_ISOLATED, UNBOUNDED, Optimum
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Queries
 from manypeaks._local import FLOATS
@@ -19,6 +18,8 @@ _ROUNDS = 8
 TRUSTED_DIGITS = 1e-12
 """A user's code may round a variable far more coarsely than a float does, as x + 1000 does. So the
 margin allows for a point that is off by this share of itself."""
+_UNFINISHED = 4
+"""In slacks. At a kink the noise stops CMA-ES while it is still about so far above the bottom."""
 _POLE_EXTENT = 1e-9
 
 
@@ -53,7 +54,7 @@ def settle(
             yield from at.tidy(floats if is_exact else valley.extent + floats)
         if (gain := value - at.value) > 2 * at.slack or valley.led_lower:
             continue
-        margin = at.slack + descent.promised
+        margin = at.slack * (_UNFINISHED if descent.shape is Shape.ROUGH else 1) + descent.promised
         if at.landscape.rounding is None:
             margin += yield from at.rise_within(TRUSTED_DIGITS)
         if valley.is_set:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from manypeaks._answers.verdicts.optimum import Optimum
+from manypeaks._answers.verdicts import Optimum
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Queries, Query
 

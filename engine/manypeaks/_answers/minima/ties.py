@@ -6,9 +6,7 @@ lies at the bottom of a basin of its own. That takes one evaluation.
 
 import numpy as np
 
-from manypeaks._answers.verdicts.archive import Archive
-from manypeaks._answers.verdicts.kind import BETWEEN
-from manypeaks._answers.verdicts.optimum import Optimum
+from manypeaks._answers.verdicts import BETWEEN, Archive, Optimum
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Queries
 from manypeaks._local import Domain, values_at

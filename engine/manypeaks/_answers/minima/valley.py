@@ -3,8 +3,8 @@
 One variable is held a little way off, and the function is minimised over the others. That follows
 the floor of a valley however it curves. The floor may rise, lead lower, or stay level.
 
-Rounding makes the bottom of x⁴ + 1 level too. What tells it from a ring or a plateau is how the level
-stretch ends: a power rises gradually there, and a set of optima all at once.
+Rounding makes the bottom of x⁴ + 1 level too. What tells it from a ring or a plateau is how the
+level stretch ends: a power rises gradually there, and a set of optima all at once.
 """
 
 import math

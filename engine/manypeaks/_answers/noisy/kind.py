@@ -4,9 +4,8 @@ import numpy as np
 
 from manypeaks._answers.minima.landscape import least_noise
 from manypeaks._answers.noisy.regression import check_by_regression, pairs_in_a_round
-from manypeaks._answers.verdicts.kind import Kind
-from manypeaks._answers.verdicts.optimum import UNCHECKED, Optimum
-from manypeaks._arrays import Bools, Floats
+from manypeaks._answers.verdicts import UNCHECKED, Kind, Optimum
+from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import Queries
 from manypeaks._local import counted
 
@@ -46,10 +45,9 @@ class NoisyMinima(Kind):
         margins = np.where(self.archive.noted(), margins.min(initial=np.inf), margins)
         return np.asarray(self.archive.values - margins <= self._ceiling())
 
-    def may_be_best(self, values: Floats) -> Bools:
-        return values <= self._lowest(values) + max(
-            self.archive.margins.min(initial=self._task.noise), self._tol
-        )
+    def may_be_best(self, values: Floats, converged: Bools) -> Bools:
+        margin = max(self.archive.margins.min(initial=self._task.noise), self._tol)
+        return np.asarray(values <= self._lowest(values) + margin)
 
     def are_worth_checking(self, values: Floats, may_improve: Bools | bool, spare: bool) -> Bools:
         band = max(_TIE_BAND * self._task.noise, _RUNNER_UP_BAND * self._scale.scale, 2 * self._tol)
@@ -59,7 +57,10 @@ class NoisyMinima(Kind):
         best = self.archive.values.min(initial=np.inf)
         return np.asarray((np.abs(values - best) <= 3 * self._task.noise) | self._task.keep_local)
 
-    def are_known(self, points: Floats, values: Floats) -> tuple[Bools, np.ndarray]:
+    def is_best_unexplained(self, values: Floats) -> bool:
+        return not len(values)
+
+    def are_known(self, points: Floats, values: Floats) -> tuple[Bools, Ints]:
         return super().are_known(points, np.full(len(points), np.inf))
 
     def examine(

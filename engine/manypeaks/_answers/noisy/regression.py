@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manypeaks._answers.verdicts.frame import Frame
-from manypeaks._answers.verdicts.optimum import UNCHECKED, Optimum, Outcome
+from manypeaks._answers.verdicts import UNCHECKED, Frame, Optimum, Outcome
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Queries, Steps
 from manypeaks._local import (

@@ -9,7 +9,7 @@ from manypeaks._answers.proof.boxes import are_inside, columns, count, joined
 from manypeaks._answers.proof.minima import MOST_FOR_HESSIANS, MinimumPruner
 from manypeaks._answers.proof.paving import Paving
 from manypeaks._answers.proof.pruning import RootPruner
-from manypeaks._answers.verdicts.optimum import Optimum
+from manypeaks._answers.verdicts import Optimum
 from manypeaks._arrays import Bools, Floats
 from manypeaks._formula import Interval, NoEnclosure
 from manypeaks._local import Domain

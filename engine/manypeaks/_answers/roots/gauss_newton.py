@@ -55,6 +55,16 @@ def residuals_at(points: Floats) -> Queries[Floats]:
     return residuals
 
 
+def residual_sizes(points: Floats) -> Queries[Floats]:
+    return np.asarray(np.fmin(norms((yield from residuals_at(points))), np.inf))
+
+
+def residuals_around(point: Floats, share: float, domain: Domain) -> Queries[Floats]:
+    """On both sides along each real variable, at this share of its magnitude."""
+    offsets = np.diag(share * domain.magnitude(point))[~domain.is_integer]
+    return residuals_at(domain.clip(point + np.vstack([offsets, -offsets])))
+
+
 def gauss_newton(point: Floats, domain: Domain) -> Queries[Iterate | None]:
     """None if the function is undefined there. The Jacobian is the latest that gave a good step."""
     _, table, gradients, _ = yield Query(point[None], 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from manypeaks._answers.proof.proof import Verdict
 from manypeaks._answers.table.optima import Optima
-from manypeaks._answers.verdicts.optimum import NOT_ISOLATED, UNBOUNDED, UNCHECKED
+from manypeaks._answers.verdicts import NOT_ISOLATED, UNBOUNDED, UNCHECKED
 from manypeaks._arrays import Floats
 from manypeaks._problems import Problem
 
@@ -39,8 +39,8 @@ class Summary(NamedTuple):
     is_averaged: bool = False
     was_short: bool = False
     has_stale_starts: bool = False
-    coarse: tuple[int, float] = (0, 0.0)
-    """How many rows were not polished, and by what share of a range they may be off."""
+    coarse: tuple[float, ...] = ()
+    """For each unpolished row, by what share of a range it may be off, if that is known."""
     always_zero: bool = False
     verdict: Verdict | None = None
     keeps_local: bool = False
@@ -156,13 +156,13 @@ def _noise(problem: Problem, optima: Optima, summary: Summary) -> str:
 
 
 def _coarse(optima: Optima, summary: Summary) -> str:
-    count, share = summary.coarse
+    count, share = len(summary.coarse), max(summary.coarse, default=0)
     if not count:
         return ""
     which = "it was" if count == 1 else "each was"
     if count < len(optima):
         which = _counted(count, "of them was", "of them were")
-    if share < 1e-9:
+    if not share:
         return f"To save evaluations, {which} not polished to the last digit."
     return f"To save evaluations, {which} placed only to {_rounded_up(share)} of the ranges."
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from manypeaks._answers.table.optima import Optima
-from manypeaks._answers.verdicts.archive import Archive
-from manypeaks._answers.verdicts.optimum import NOT_ISOLATED, UNBOUNDED
+from manypeaks._answers.verdicts import NOT_ISOLATED, UNBOUNDED, Archive
 from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import UNUSABLE
 from manypeaks._problems import Objective

@@ -10,15 +10,19 @@ import numpy as np
 from manypeaks._answers.verdicts.archive import Archive
 from manypeaks._answers.verdicts.optimum import UNCHECKED, Optimum, Outcome
 from manypeaks._answers.verdicts.value_scale import ValueScale
-from manypeaks._arrays import Bools, Floats
-from manypeaks._ask_tell import Queries
+from manypeaks._arrays import Bools, Floats, Ints
+from manypeaks._ask_tell import UNUSABLE, Queries, Reply
+from manypeaks._local import FLOATS
 from manypeaks._methods import Task
 from manypeaks._problems import Objective
 
 BETWEEN = np.array([[0.382], [0.06], [0.73]])
 """Where a hill is looked for. They are uneven fractions, as the middle may be another optimum."""
+DISTINCT = 1e-4
+"""Of a variable's size or range. An undecided point that is closer to another is no second row."""
 BLUR = 2e-2
-"""Of a variable's size: the most that rounding blurs. A triple root in single precision takes half."""
+"""Of a variable's size: the most that rounding blurs. A triple root in single precision takes
+half."""
 
 _MOST_FOR_ONE, _ENOUGH_FOR_ONE = 0.2, 4000
 """A check is undecided past this share of the budget, and so many evaluations for each variable."""
@@ -36,7 +40,7 @@ class Kind(ABC):
         """Points that a check has met, which are as good as an optimum and may be others."""
         self._task, self._objective, self._domain = task, objective, objective.domain
         self._scale, self._method_polishes, self._rng = scale, method_polishes, task.rng.spawn(1)[0]
-        self._tol = task.asked_tolerance if task.asked_tolerance < math.inf else 0.0
+        self._tol = task.tol
 
     @property
     @abstractmethod
@@ -54,10 +58,10 @@ class Kind(ABC):
 
     @abstractmethod
     def are_best(self, seen: float = np.inf) -> Bools:
-        """The rows of the archive that are not shown to be worse than another, or a value `seen`."""
+        """The archive's rows that are not shown to be worse than another, or than `seen`."""
 
     @abstractmethod
-    def may_be_best(self, values: Floats) -> Bools:
+    def may_be_best(self, values: Floats, converged: Bools) -> Bools:
         """Which of the candidates, with these values, look as good as an optimum."""
 
     @abstractmethod
@@ -87,6 +91,36 @@ class Kind(ABC):
         """Further tests of rows in the archive, which later rows have made necessary."""
         return iter(())
 
+    def near_tie(self) -> float | None:
+        """By how little the next optimum is left out, if a model's own error could explain that."""
+        return None
+
+    def is_best_unexplained(self, values: Floats) -> bool:
+        """Whether the best point seen is better than these candidates, and than every sure row."""
+        lowest, scale = values.min(initial=np.inf), self._scale
+        if not len(self.archive):
+            return bool(scale.best_value < lowest - scale.tolerance)
+        is_sure = self.are_best(scale.best_value) & ~self.archive.noted(UNCHECKED)
+        return bool(scale.best_value < lowest and not is_sure.any())
+
+    def accept(self, point: Floats, reply: Reply) -> None:
+        """Enter one that interval Newton has shown to exist, whatever sampling made of it."""
+        value, extent = reply.values.item(0), FLOATS * self._domain.resolution(point)
+        if value >= UNUSABLE:  # Only its gradient was enclosed, and the function is undefined.
+            return
+        optimum = Optimum(
+            point, value, (value - self._scale.best_value) * (not self._task.keep_local), extent
+        )
+        if reply.residuals is not None:
+            optimum.value, optimum.margin = float(np.linalg.norm(reply.residuals)), math.inf
+        if (row := self.archive.holding(optimum)) is None:
+            self.archive.append(optimum)
+        else:
+            self.archive.write(row, optimum)
+
+    def wanted(self) -> list[Optimum]:
+        return [self.archive.optima[row] for row in np.flatnonzero(self.are_wanted()).tolist()]
+
     def are_wanted(self, seen: float = np.inf) -> Bools:
         """Of the archive. An undecided point is only listed if it may be a best one."""
         is_wanted = self.are_best(seen)
@@ -97,7 +131,7 @@ class Kind(ABC):
         is_wanted[list(self.archive.withdrawn)] = False
         return is_wanted
 
-    def are_known(self, points: Floats, values: Floats) -> tuple[Bools, np.ndarray]:
+    def are_known(self, points: Floats, values: Floats) -> tuple[Bools, Ints]:
         """Which candidates lie within the precision of a row; and each one's nearest row."""
         rows = self.archive.nearest(points)[0]
         is_lower = values < self.archive.values[rows] - 16 * self.archive.margins[rows]
@@ -106,35 +140,40 @@ class Kind(ABC):
 
     def enter(self, optimum: Optimum) -> Queries[tuple[int, bool]]:
         """Put it in the archive. Gives its row, and whether that is news."""
-        archive, domain, tested = self.archive, self._domain, None
-        while (row := archive.holding(optimum)) is None:
-            # Another check may enter the same optimum while the hill is being tested.
-            if (
-                not len(archive)
-                or (row := int(archive.nearest(optimum.point[None])[0][0])) == tested
-            ):
-                return archive.append(optimum), True
-            known, tested = archive.optima[row], row
-            gaps = np.abs(domain.offsets(optimum.point, known.point))
-            if row in archive.withdrawn or gaps[domain.is_integer].any():
-                continue
-            if (yield from self._are_one(known, optimum)):
-                if known.outcome is optimum.outcome is Outcome.CONFIRMED:
-                    optimum.extent = np.maximum(optimum.extent, 2 * gaps)
-                break
+        archive, row = self.archive, (yield from self._row_of(optimum))
+        if row is None:
+            return archive.append(optimum), True
         known = archive.optima[row]
         better, other = (optimum, known) if self._prefers(optimum, known) else (known, optimum)
         if other.outcome is better.outcome:
-            better.extent, better.note = (
-                np.maximum(better.extent, other.extent),
-                better.note or other.note,
+            better.note = better.note or other.note
+            gaps = np.abs(self._domain.offsets(other.point, better.point))
+            better.extent = np.max(
+                [better.extent, other.extent, 2 * gaps * (not better.note)], axis=0
             )
         archive.write(row, better)
-        if tested == row:
-            is_inside = archive.are_at(slice(None), better.point, better.extent) & ~archive.noted()
-            is_inside &= archive.values >= better.value
-            archive.withdrawn |= set(np.flatnonzero(is_inside).tolist()) - {row}
+        # A wider extent may now cover rows that rounding had made look separate.
+        is_inside = archive.are_at(slice(None), better.point, 0 * better.extent) & ~archive.noted()
+        is_inside &= (archive.values >= better.value) & self._are_blurred(better, other)
+        archive.withdrawn |= set(np.flatnonzero(is_inside).tolist()) - {row}
         return row, better is optimum and known.outcome is not optimum.outcome
+
+    def _row_of(self, optimum: Optimum) -> Queries[int | None]:
+        """Two are one if their precisions overlap, or if nothing but noise rises between them."""
+        archive, domain, tested = self.archive, self._domain, None
+        # Another check may enter the same optimum while a hill is being looked for.
+        while (row := archive.holding(optimum)) is None and len(archive):
+            if (nearest := int(archive.nearest(optimum.point[None])[0][0])) == tested:
+                break
+            known, tested = archive.optima[nearest], nearest
+            gaps = np.abs(domain.offsets(optimum.point, known.point))
+            if nearest in archive.withdrawn or gaps[domain.is_integer].any():
+                break
+            is_unsure = Outcome.UNDECIDED in (known.outcome, optimum.outcome)
+            is_beside = is_unsure and (gaps <= DISTINCT * domain.size(known.point)).all()
+            if is_beside or (yield from self._are_one(known, optimum)):
+                return nearest
+        return row
 
     def _prefers(self, new: Optimum, known: Optimum) -> bool:
         """Of two verdicts on one optimum: the plainly lower one, or else the surer one."""

@@ -10,7 +10,7 @@ UNCHECKED, NOT_ISOLATED, UNBOUNDED = "unchecked", "not isolated", "runs off to i
 
 
 class Outcome(Enum):
-    """Only evidence refutes. A check that fails to converge, or runs out of budget, is undecided."""
+    """Only evidence refutes. A check that does not converge, or lacks budget, is undecided."""
 
     CONFIRMED = auto()
     REFUTED = auto()

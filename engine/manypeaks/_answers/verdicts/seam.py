@@ -11,6 +11,8 @@ from manypeaks._local import EPSILON, FLOATS, Domain, Measure, allowed
 def within_one_period(optimum: Optimum, domain: Domain, heights: Measure) -> Queries[Optimum]:
     """It is refuted if the check slid so many periods that it met the end of its room."""
     point, is_periodic = optimum.point, domain.is_periodic
+    if not is_periodic.any():
+        return optimum
     if (is_periodic & ((point <= domain.low) | (point >= domain.high))).any():
         return Optimum.refuted(point)
     optimum.point = point = domain.wrapped(point)

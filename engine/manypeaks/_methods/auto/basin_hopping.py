@@ -10,7 +10,6 @@ from manypeaks._ask_tell import Steps
 from manypeaks._local import LocalMinimum, length
 from manypeaks._methods.auto.clouds import CAPTURE, is_captured
 from manypeaks._methods.auto.focus import Focus
-from manypeaks._methods.auto.funnel import funnel_bottom
 from manypeaks._methods.auto.local_search import (
     FINE,
     converge,
@@ -45,8 +44,6 @@ _LOG_SMOOTHING_STEPS, _LOG2_SMOOTHING_SIZES = (-2.2, -1.2), (1.5, 3)
 _SCAN_SAMPLES, _WHOLE_SCANS, _TRIAL_SCANS = 28, 0.7, 8
 """Samples of a variable, how often over its whole range, and variables tried before giving up.
 More help on separable functions, and are wasted on others."""
-_SAME_JUMP, _JUMP_STEP = 0.2, 0.15
-"""Of a jump's length: how near an earlier one counts as the same, and a cloud's step after it."""
 _KNOWN = 1e-3
 """A minimum this close to a known optimum is taken for it."""
 
@@ -72,7 +69,6 @@ class Walk:
         self._focus = focus.without_known() if state.is_leading(self._here.value) else focus
         self._taboo_radii = CAPTURE * self._focus.distances(self._here.point[None])[0]
         self._visited = [self._here]
-        self._jumps: list[Floats] = []
         self._shifter = Shifter(state, self._merit)
         self._diagonal = math.sqrt(state.dimension)
         self._stride = focus.size * self._diagonal * 10 ** state.rng.uniform(*_LOG_STRIDES)
@@ -87,14 +83,10 @@ class Walk:
             won = yield from self._offer(minimum)
             statistics.wins[move] += won
             statistics.tries[move] += 1
-            for is_on, leap in (
-                (state.settings.funnels, self._jump),
-                (state.settings.shifts, self._shift),
-            ):
-                while is_on and not self._has_arrived():
-                    if not (yield from self._offer((yield from leap()))):
-                        break
-                    won = True
+            while state.settings.shifts and not self._has_arrived():
+                if not (yield from self._offer((yield from self._shift()))):
+                    break
+                won = True
             if self._has_arrived() or (won and state.archive.visits[self._row]):
                 break
             is_cheap = move == HOP and not self._here.rough
@@ -185,23 +177,6 @@ class Walk:
         if value == self._here.value:
             return None
         return (yield from local_search(state, point, value, 3e-3))
-
-    def _jump(self) -> Steps[LocalMinimum | None]:
-        """Search again where the funnel seems to end, unless that was tried."""
-        state, here = self._state, self._here
-        if (point := funnel_bottom(state, here.point)) is None:
-            return None
-        distance = length(point - here.point)
-        if any(length(each - point) < _SAME_JUMP * distance for each in self._jumps):
-            return None
-        self._jumps.append(point)
-        if not distance or self._merit(point[None], np.array([here.value]))[0] == np.inf:
-            return None
-        if here.rough:
-            strategy = strategy_at(state, point, _JUMP_STEP * distance / self._diagonal, 2)
-            return (yield from converge(state, strategy, FINE))
-        value = float((yield point[None])[0])
-        return (yield from quasi_newton(state, point, value, self._stride / 4, here.inverse))
 
     def _shift(self) -> Steps[LocalMinimum | None]:
         state, here = self._state, self._here

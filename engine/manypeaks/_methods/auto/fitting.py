@@ -136,8 +136,8 @@ class FitSearch:
         )
 
     def _ceiling(self) -> float:
-        tie, tol = _TIE_IF_THINNED if self._form.is_thinned else _TIE, self._task.asked_tolerance
-        return self._ends[0].value * (1 + tie) + self._floor + (2 * tol if tol < np.inf else 0)
+        tie, tol = _TIE_IF_THINNED if self._form.is_thinned else _TIE, self._task.tol
+        return self._ends[0].value * (1 + tie) + self._floor + 2 * tol
 
     def _leading(self) -> list[_End]:
         ceiling = self._ceiling() if self._ends else 0

@@ -14,7 +14,7 @@ from manypeaks._local import (
     as_steps,
     descend,
     length,
-    sqp,
+    sqp_descent,
     usual_offspring,
 )
 from manypeaks._methods.auto.state import SearchState
@@ -66,7 +66,9 @@ def quasi_newton(
     if value >= UNUSABLE:
         return LocalMinimum(point, value)
     if state.region.is_constrained:
-        steps = as_steps(sqp(point, value, state.region.domain, np.ones(len(point)), reach, enough))
+        steps = as_steps(
+            sqp_descent(point, value, state.region.domain, np.ones(len(point)), reach, enough)
+        )
     else:
         steps = descend(point, value, reach, enough, inverse)
     minimum = yield from state.active.watch("descent", steps)

@@ -191,7 +191,7 @@ class Opening:
             return finest
         share = 10 ** (-2 - task.budget / (_POINTS_A_DIGIT * task.dimension))
         coarse = min(share, _COARSEST_GAIN) * task.progress.scale
-        return max(min(coarse, task.asked_tolerance / 10), finest)
+        return max(min(coarse, task.tol / 10 or coarse), finest)
 
     def _has_converged(self, descent: TrustRegion, precision: float) -> bool:
         if descent.is_level or descent.radius < _LEAST_RADIUS:

@@ -58,7 +58,10 @@ class Scheduler:
                 search.clock = opened[min(1, len(opened) - 1)].clock  # It saves nothing up.
                 continue
             if search.asked is None:
-                search.asked, search.clock = next(search.steps), opened[-1].clock
+                search.asked = next(search.steps)
+                search.clock = opened[
+                    -1 if search.has_work is None else min(1, len(opened) - 1)
+                ].clock
             if not isinstance(search.asked, Query):
                 self._batch.append((search, len(search.asked)))
                 parts.append(search.asked)

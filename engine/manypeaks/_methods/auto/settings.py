@@ -23,9 +23,7 @@ class AutoSettings:
     recombination: bool = setting(True, "Try combinations of the optima found.")
     walks: bool = setting(True, "Walk from poor optima to better ones nearby.")
     shifts: bool = setting(True, "In a walk, try shifts by the gaps between optima.")
-    funnels: bool = setting(
-        True, "In a walk, jump to the bottom of a bowl fitted to nearby optima."
-    )
+    funnels: bool = setting(True, "Has no effect, and is accepted so that older scripts still run.")
     focus: bool = setting(True, "Search more around the best optima when they lie close together.")
     newton: bool = setting(
         True, "Use equations' residuals and formulas' derivatives, from many starts."

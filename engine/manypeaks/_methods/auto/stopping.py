@@ -4,7 +4,6 @@ import numpy as np
 
 from manypeaks._methods.auto.state import SearchState
 from manypeaks._methods.auto.zoom import Zoom
-from manypeaks._methods.base import Effort
 
 _LEAST_IDLE = 3000
 """Evaluations for each variable that must pass with no new optimum before the search ends."""
@@ -16,7 +15,7 @@ _WAIT_FOR_FORMULAS = 3
 _WAIT_IF_CONSTRAINED, _FRUITLESS_IF_CONSTRAINED = 0.05, 30
 """Restoring a point to the constraints takes far longer than evaluating it, so there the wait is
 cut to this share, and the descents decide: so many, or five times that if optima may be rare."""
-_MOST_IF_CONSTRAINED = 100_000
+_MOST_IF_CONSTRAINED = 60_000
 _WAIT_IF_EASY, _FRUITLESS_IF_EASY, _EASY_HITS, _APART = 0.45, 15, 3, 0.05
 """The wait is cut to this share, and these searches, if each wanted optimum was reached so often,
 no more others only once, and none lie closer than this share of the ranges."""
@@ -27,7 +26,6 @@ _ENOUGH_HITS, _CROWDED, _MOST_DOUBT = 16, 0.005, 4
 class StoppingRule:
     def __init__(self, state: SearchState) -> None:
         self._state, self._task, self._patience = state, state.task, state.settings.patience
-        self._searches_at_find = Effort(), 0
 
     @property
     def least_evaluations(self) -> int:
@@ -37,9 +35,8 @@ class StoppingRule:
     def reason(self, zoom: Zoom | None) -> str | None:
         state, patience, now = self._state, self._patience, self._task.progress.effort
         last_find = state.last_find
-        if self._searches_at_find[0] != last_find:
-            self._searches_at_find = last_find, state.searches
-        idle, fruitless = now.spent - last_find.spent, state.searches - self._searches_at_find[1]
+        idle = now.spent - last_find.spent
+        fruitless = state.searches * idle / max(now.spent, 1)
         is_easy = self._looks_easy()
         wait, searches = (_WAIT_IF_EASY, _FRUITLESS_IF_EASY) if is_easy else (1, _LEAST_FRUITLESS)
         share = 1.0

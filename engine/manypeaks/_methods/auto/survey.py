@@ -29,6 +29,8 @@ _MOST_NEIGHBOURS = 12
 """A start must beat two for each variable, up to this. More skip repeats, and small basins."""
 _LOG_STEPS = (-2.3, -1.3)
 """The first step from a random start. Longer is quicker, but jumps over small basins."""
+_LONGER_FOR_SQP = 6
+"""Its steps take far longer, and each lands on a constraint, wherever it began."""
 _BY_A_BOUND, _LOG_GAPS, _BY_THE_LOWER = 0.25, (-7, -1.5), 0.7
 """Random starts close to a bound, how close, and to which. They are wasted on even functions."""
 
@@ -111,7 +113,9 @@ def random_starts(state: SearchState) -> Steps[None]:
 def _random_start(state: SearchState) -> Steps[None]:
     rng, point = state.rng, state.random_points(1)
     reach = 10 ** rng.uniform(*_LOG_STEPS)
-    if rng.random() < _BY_A_BOUND:
+    if state.region.is_constrained and not state.task.keep_local:
+        reach *= _LONGER_FOR_SQP
+    elif rng.random() < _BY_A_BOUND:
         # A variable that spans decades has most of its basins pressed against a bound.
         axes = rng.integers(state.dimension, size=rng.integers(1, 3))
         gaps = 10 ** rng.uniform(*_LOG_GAPS, len(axes))
