@@ -32,7 +32,7 @@ from manypeaks._local.quadratic import (
     trust_step,
 )
 from manypeaks._local.region import Region, clipped
-from manypeaks._local.restoration import allowed, restore
+from manypeaks._local.restoration import allowed, between, restore
 from manypeaks._local.sqp import Walls, sqp_descent
 from manypeaks._local.trust_region import TrustRegion
 
@@ -61,6 +61,7 @@ __all__ = [
     "TrustRegion",
     "Walls",
     "allowed",
+    "between",
     "as_steps",
     "clipped",
     "coefficient_count",

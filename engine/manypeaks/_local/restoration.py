@@ -22,6 +22,8 @@ _CANCELLED = 1e6
 """Likewise for a residual with only a few bits, which is the difference of much larger terms."""
 _DEEPEST = 0.02
 """Of its gap: how far inside an inequality a distant point aims."""
+_SLIGHT = 0.1
+"""Of a chord: how far an arc may bulge. Beyond that, restoring would slide back to the ends."""
 _RIDGE = 1e-14
 """Keeps the normal equations solvable when constraints repeat each other."""
 
@@ -111,6 +113,19 @@ def allowed(domain: Domain, points: Floats) -> tuple[Floats, Floats]:
     points = points.copy()
     points[is_off], breaches[is_off] = restore(domain, points[is_off])
     return domain.wrapped(points), breaches
+
+
+def between(domain: Domain, one: Floats, other: Floats, fractions: Floats) -> Floats:
+    """Feasible points on the way. It bends with the inequalities on which both ends lie."""
+    chord = domain.offsets(other, one)
+    line, breaches = restore(domain, one + fractions * chord)
+    if domain.constraints is None or breaches.any():
+        return line
+    gaps = np.abs(domain.constraints.values(np.vstack([one, other, line[0]])))
+    active = np.flatnonzero(gaps[:2].max(axis=0) < _SLIGHT * gaps[2])
+    bent, breaches = restore(domain, line, active=tuple(active.tolist()))
+    moves = np.abs(np.vstack([chord, bent - line]) / domain.lengths(one)).max(axis=1)
+    return line if breaches.any() or moves[1:].max() > _SLIGHT * moves[0] else bent
 
 
 def _shortest(normals: Floats, gaps: Floats, is_tight: Bools, rooms: Floats) -> Floats:

@@ -67,5 +67,7 @@ class Watch:
 
     def _is_best(self, best: float, is_thorough: bool) -> bool:
         excess, precision = self._descent.at.value - best, self._precision
-        is_settled = is_thorough and self._remaining <= precision
+        # Once it has come to rest, a valley may be leading it on, however slowly the value falls.
+        is_known = self._descent.looks_like_a_bowl or (is_thorough and not self._descent.has_ended)
+        is_settled = is_known and self._remaining <= precision
         return precision > 0 and (abs(excess) <= precision or (excess < 0 and is_settled))

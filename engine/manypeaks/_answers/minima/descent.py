@@ -30,7 +30,7 @@ class Descent:
         self, position: Position, goal: float | None = None, reach: float = FIRST_REACH
     ) -> None:
         """With a `goal`, it is only precise enough to compare the minimum with that."""
-        self.at, self.shape = position, Shape.ROUGH
+        self.at, self.shape, self.has_ended = position, Shape.ROUGH, False
         self.steps = np.empty((0, len(position.point)))
         """Once it has run: the axes of the bottom, in every direction that is free."""
         self._newton, self._goal, self._reach = Newton(position, reach, goal), goal, reach

@@ -29,7 +29,7 @@ from manypeaks._answers.verdicts import (
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import UNUSABLE, Queries
 from manypeaks._formula import Interval
-from manypeaks._local import CLEAR, FLOATS, counted, is_noise, restore, values_at
+from manypeaks._local import CLEAR, FLOATS, between, counted, is_noise, values_at
 from manypeaks._methods import Task
 from manypeaks._problems import Objective
 
@@ -162,8 +162,7 @@ class Minima(Kind):
         optimum, cost = yield from counted(self._in_full(descent), is_too_many)
         self._spent += cost
         if optimum is None:
-            is_thorough = cost > _THOROUGH / 2 or descent.looks_like_a_bowl
-            optimum = watch.verdict(-np.inf if has_set else self._best, is_thorough)
+            optimum = watch.verdict(-np.inf if has_set else self._best, cost > _THOROUGH / 2)
         at = descent.at
         is_hidden = at.noise > max(
             _LOST_IN_NOISE * self._scale.scale, CLEAR * least_noise(at.value)
@@ -221,14 +220,16 @@ class Minima(Kind):
 
     def _hill(self, one: Floats, other: Floats, level: float) -> Queries[float]:
         """How far the function rises above the level between two points (Ursem, 1999)."""
-        line = one + BETWEEN * self._domain.offsets(other, one)
-        hill = (yield from values_at(restore(self._domain, line[:1])[0])).item(0) - level
-        if hill <= 0:
-            hill = (yield from values_at(restore(self._domain, line[1:])[0])).max() - level
+        line = between(self._domain, one, other, BETWEEN)
+        if (hill := (yield from values_at(line[:1])).item(0) - level) <= 0:
+            hill = (yield from values_at(line[1:])).max() - level
         return float(hill)
 
     def _are_one(self, known: Optimum, other: Optimum) -> Queries[bool]:
         lower, higher = sorted((known, other), key=lambda each: each.value)
+        gaps = np.abs(self._domain.offsets(known.point, other.point))
+        if known.note == other.note == UNCHECKED and (gaps < NEARBY * self._domain.size(lower.point)).all():
+            return True  # Both may have stalled in one curved valley, whose side is no hill.
         if any(each.note == UNCHECKED or each.is_coarse for each in (known, other)):
             level = higher.value + min(known.margin, other.margin)
             return (yield from self._hill(lower.point, higher.point, level)) <= 0

@@ -32,6 +32,7 @@ def settle(
     at, domain, gain = descent.at, descent.at.landscape.domain, 0.0
     for _ in range(_ROUNDS):
         yield from descent.run()
+        descent.has_ended = True
         value, floats = at.value, FLOATS * domain.resolution(at.point)
         spreads = np.maximum(np.hypot.reduce(descent.steps, axis=0, initial=0), floats)
         if descent.shape is not Shape.BOWL and may_be_pole(at.point) and (yield from is_pole(at)):
