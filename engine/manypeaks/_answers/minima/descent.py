@@ -85,7 +85,7 @@ class Descent:
             and (yield from at.finds_more_noise())
         ):
             self.shape = yield from newton.on_differences(False)
-        if is_exact and at.value < value - at.slack:
+        if is_exact and at.value < value - at.slack and self.shape is not Shape.SLOPE:
             yield from newton.on_derivatives()
         self.steps, newton.is_on_parabolas = newton.steps, False
 

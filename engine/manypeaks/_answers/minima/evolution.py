@@ -49,6 +49,8 @@ def evolve(at: Position, steps: Floats, goal: float | None) -> Queries[Floats]:
             origin, cma.mean = origin + cma.mean @ steps, np.zeros(count)  # Keeps the digits.
             spreads = np.abs(cma.axes.T @ steps).max(axis=0)
             is_resolved = (spreads < domain.resolution(at.point) / 2).all()
+            if (rounding := at.landscape.rounding) is not None:
+                is_resolved |= middle - at.value < rounding(at.point, at.value)
             if (
                 is_resolved
                 or cma.spread < _CLOSED_IN * spread_at_gain

@@ -80,7 +80,7 @@ class Newton:
 
     def on_derivatives(self) -> Queries[bool]:
         """A formula's own give the last digits. True if that settles the goal."""
-        at, before = self._at, math.inf
+        at, before, slow_moves = self._at, math.inf, 0
         for _ in range(_ITERATIONS):
             _, _, gradients, hessians = yield Query(at.point[None], 2)
             assert gradients is not None
@@ -97,7 +97,9 @@ class Newton:
             value, is_contracting = at.value, model.gain < before / 4
             if not (yield from self._step(model, face, at.slack * is_contracting)):
                 break
-            if value - at.value < model.gain / 4 > at.slack and not is_contracting:
+            slow_moves += not is_contracting and self.promised > 0
+            is_poor = value - at.value < model.gain / 4 > at.slack and not is_contracting
+            if is_poor or slow_moves > _CRAWL:
                 break
             before = model.gain
         return False
