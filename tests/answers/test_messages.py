@@ -58,3 +58,30 @@ def test_an_interrupt_carries_the_optima_so_far():
     with pytest.raises(KeyboardInterrupt) as raised:
         find_optima(function, [(-2, 2)], rng=0)
     assert np.sort(raised.value.result.xl[:, 0]) == pytest.approx([-1, 1], abs=1e-6)
+
+
+def test_it_says_when_every_value_was_complex():
+    found = find_optima(lambda x: complex(x[0], 1), [(-1, 1)], maxfev=200, rng=0)
+    assert not found.success
+    assert "complex" in found.message
+
+
+def test_it_says_how_closely_ties_agree():
+    found = find_optima("(x^2 - 1)^2 + 1e-4*x", [(-2, 2)], tol=1e-3, rng=0)
+    assert len(found.xl) == 2
+    assert "Their values agree to within 0.0002" in found.message
+
+
+def test_a_function_that_repeats_its_values_is_not_called_noisy():
+    def hashed(x):
+        return x[0] ** 2 + 1e-3 * (hash(float(x[0])) * 2654435761 % 1009) / 1009
+
+    assert "is noisy" not in find_optima(hashed, [(-2, 2)], maxfev=3000, rng=0).message
+
+
+@pytest.mark.parametrize("budget", [30, 100, 700, 5000])
+@pytest.mark.parametrize("method", ["auto", "tdme"])
+def test_a_run_that_ends_with_its_budget_has_spent_most_of_it(method, budget):
+    found = find_optima(lambda x: abs(x).sum(), [(-1, 2)] * 3, method=method, maxfev=budget, rng=0)
+    assert "budget" in found.message
+    assert ("ended with its budget" in found.message) == (found.nfev >= 0.8 * budget)

@@ -66,7 +66,8 @@ def find_optima(
         How far from the best value an optimum still counts as global. By default only those count
         that the function's precision cannot tell from the best.
     constraints : str, scipy constraint, or a sequence of them
-        Inequalities and equalities. `fun` is never called where they do not hold.
+        Inequalities and equalities. `fun` is never called where they do not hold or are undefined. A
+        callable ``jac`` is used.
     integrality : sequence of bool, optional
         Which variables are integers, as in scipy.
     x0 : array_like, shape (D,) or (K, D), optional

@@ -1,0 +1,65 @@
+"""Optima that a search reaches, and that a stricter check would throw away."""
+
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import NonlinearConstraint
+
+from manypeaks import InputError, find_optima
+
+CASES = json.loads(Path(__file__).with_name("lost_optima.json").read_text())
+CONSTRAINED_BUDGET = 3000
+"""Their evaluations are slow, and these are plenty."""
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_each_is_listed_once(case):
+    scope = {}
+    exec(case.get("python", ""), scope)
+    is_slow = case["constraints"] or case.get("also_a_set")
+    found = find_optima(
+        case.get("formula") or scope["f"],
+        case["bounds"],
+        goal=case["goal"],
+        constraints=case["constraints"],
+        maxfev=CONSTRAINED_BUDGET if is_slow else case.get("budget"),
+        keep=case["keep"],
+        rng=0,
+    )
+    if case.get("may_give_up") and found.note == ("unchecked",):
+        return
+    assert set(found.note) == {"not isolated" if case.get("also_a_set") else ""}
+    plain = found.xl[[not note for note in found.note]]
+    points = np.reshape(case["points"], (-1, len(case["bounds"])))
+    matches = (np.abs(plain[:, None] - points) <= case["within"]).all(axis=2)
+    assert len(plain) == len(points)
+    assert (matches.sum(axis=0) == 1).all()
+    assert case.get("never_says", "\0") not in found.message
+
+
+def test_a_given_jacobian_saves_calls_of_its_constraint():
+    def calls_with(**jacobian):
+        calls = []
+        disc = NonlinearConstraint(lambda x: calls.append(1) or x @ x, -np.inf, 6, **jacobian)
+        found = find_optima(np.sum, [(-3, 3)] * 6, constraints=disc, maxfev=1000, rng=0)
+        assert found.xl == pytest.approx(-np.ones((1, 6)), abs=1e-5)
+        return len(calls)
+
+    assert calls_with(jac=lambda x: 2 * x) < 0.7 * calls_with()
+
+
+def test_equalities_are_ranked_and_not_counted():
+    arguments = {"bounds": [(-3, 3)] * 2, "maxfev": 1000, "rng": 0}
+    found = find_optima("x^2 + y^2", constraints=["x + y = 2", "2x + 2y = 4"], **arguments)
+    assert found.xl == pytest.approx(np.array([[1, 1]]), abs=1e-6)
+    with pytest.raises(InputError, match="equalities"):
+        find_optima("x^2 + y^2", constraints=["x + y = 2", "x = y"], **arguments)
+
+
+def test_a_domain_error_in_a_constraint_only_excludes_the_point():
+    above = {"type": "ineq", "fun": lambda x: math.log(x[0])}
+    found = find_optima(lambda x: x[0] ** 2, [(-3, 3)], constraints=above, rng=0)
+    assert found.xl == pytest.approx(np.array([[1]]))
