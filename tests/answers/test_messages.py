@@ -67,7 +67,7 @@ def test_it_says_when_every_value_was_complex():
 
 
 def test_it_says_how_closely_ties_agree():
-    found = find_optima("(x^2 - 1)^2 + 1e-4*x", [(-2, 2)], tol=1e-3, rng=0)
+    found = find_optima(lambda x: (x[0] ** 2 - 1) ** 2 + 9e-5 * x[0], [(-2, 2)], tol=1e-3, rng=0)
     assert len(found.xl) == 2
     assert "Their values agree to within 0.0002" in found.message
 

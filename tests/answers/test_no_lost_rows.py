@@ -55,7 +55,7 @@ def test_equalities_are_ranked_and_not_counted():
     arguments = {"bounds": [(-3, 3)] * 2, "maxfev": 1000, "rng": 0}
     found = find_optima("x^2 + y^2", constraints=["x + y = 2", "2x + 2y = 4"], **arguments)
     assert found.xl == pytest.approx(np.array([[1, 1]]), abs=1e-6)
-    with pytest.raises(InputError, match="equalities"):
+    with pytest.raises(InputError, match="too many equality"):
         find_optima("x^2 + y^2", constraints=["x + y = 2", "x = y"], **arguments)
 
 

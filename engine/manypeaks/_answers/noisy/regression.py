@@ -103,7 +103,8 @@ class _Design:
     ) -> Steps[bool]:
         dimension = len(self.centre)
         least = max(2 * _all_terms(self.centre[None]).shape[1], pairs_in_a_round(dimension))
-        for _ in range(_ATTEMPTS):
+        attempts = 0
+        while (attempts := attempts + 1) <= _ATTEMPTS:
             if not (yield from self._locate(is_known)):
                 return False
             is_poor = self.value - 2 * _CONFIDENCE * self.error > ceiling()
@@ -115,9 +116,11 @@ class _Design:
             step = self._step(full.coefficients[1 : 1 + dimension], hessian)
             is_sure = length(step) < _CENTRED and not full.is_poor and self._is_enclosed(full, step)
             self._move(step, full, _all_terms)
-            if is_sure or is_poor:
+            if full.fades and not is_poor and np.abs(self.axes).max() > _FINEST_IF_FADING:
+                self.axes, attempts = self.axes / 3, attempts - 1
+            elif is_sure or is_poor:
                 return is_sure
-            if full.is_poor or (plain.is_poor and length(step) < _CENTRED):
+            elif full.is_poor or (plain.is_poor and length(step) < _CENTRED):
                 self.axes, self._rise = self.axes * 0.7, self._rise / 2
         return False
 
