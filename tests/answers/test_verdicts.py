@@ -21,10 +21,15 @@ class Bench:
 
     def __init__(self, text, as_formula, dimension, budget=100_000):
         names = ["x", "y"][:dimension] if dimension < 3 else [f"x{i + 1}" for i in range(dimension)]
-        box, formula = read_bounds(dict.fromkeys(names, (-4, 4)), None, (), None), parse_formula(text, names)
+        box, formula = (
+            read_bounds(dict.fromkeys(names, (-4, 4)), None, (), None),
+            parse_formula(text, names),
+        )
         program = formula.bind(names)
         function = program if as_formula else lambda points: program(points)
-        problem = Problem(function, box, formula.usual_goal, formula=program if as_formula else None)
+        problem = Problem(
+            function, box, formula.usual_goal, formula=program if as_formula else None
+        )
         self.objective, scale, rng = Objective(problem), ValueScale(), np.random.default_rng(0)
         progress = Progress(budget, 1e-300, 0)
         progress.checked = Checked()

@@ -54,7 +54,9 @@ def test_gauss_newton_gets_a_root_to_the_last_digits(residuals, start, root):
 
 
 def test_sqp_solves_hock_and_schittkowski_71_without_leaving_the_feasible_set():
-    limits = cube(4, 5, lambda a, b, c, d: [a*a + b*b + c*c + d*d - 40, 25 - a*b*c*d], 1).constraints
+    limits = cube(
+        4, 5, lambda a, b, c, d: [a * a + b * b + c * c + d * d - 40, 25 - a * b * c * d], 1
+    ).constraints
     domain = Domain(np.ones(4), np.full(4, 5.0), limits)
     minimum, seen = by_sqp(
         lambda x: x[:, 0] * x[:, 3] * x[:, :3].sum(axis=1) + x[:, 2], [1, 5, 5, 1], domain

@@ -236,7 +236,7 @@ class Checker:
             checked.optima.append(CheckedOptimum(optimum.point, optimum.value, optimum.extent))
         if (
             optimum.note == NOT_ISOLATED
-            and self.kind.archive.samples_of_set(optimum.value, optimum.margin) == 1
+            and len(self.kind.archive.samples(optimum.value, optimum.margin)) == 1
         ):
             checked.sets.append(optimum.value)
             is_news = is_wanted

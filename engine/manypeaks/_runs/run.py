@@ -256,9 +256,10 @@ class Run:
         if proof.is_closed and self._judged != checker.kind.archive.version:
             self._judged = checker.kind.archive.version
             verdict = self._answer.verdict()
-            if verdict is not None and verdict.missed is not None:
-                for point in self._domain.clip(verdict.missed)[: self.budget - self._task.spent]:
-                    checker.kind.accept(point, self._reply(point[None]))
+            if verdict is not None and verdict.missed is not None and verdict.radii is not None:
+                points = self._domain.clip(verdict.missed)[: self.budget - self._task.spent]
+                for point, radii in zip(points, verdict.radii, strict=False):
+                    checker.kind.accept(point, radii, self._reply(point[None]))
                 self._judged, verdict = checker.kind.archive.version, self._answer.verdict()
             if verdict is not None and verdict.is_proved:
                 self._record("the proof is complete")

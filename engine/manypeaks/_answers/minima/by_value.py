@@ -16,6 +16,8 @@ TIE_BAND = 100
 """In tolerances: how far above the best a search may stop, in a basin that is as deep."""
 NEARBY = 1e-2
 """Of a variable's size: where the depth of a basin is measured."""
+_OF_THE_VALUE = 1e-6
+"""Or of 1. Values that differ by more never tie, unless `tol` says so."""
 _SAFETY = 10
 """An estimate of what polishing could still gain is multiplied by this."""
 
@@ -55,7 +57,8 @@ class Watch:
         """It was judged where the descent began, and does not hold far from there."""
         at = self._descent.at
         is_near = np.abs(at.point - self._start) <= NEARBY * at.landscape.domain.size(at.point)
-        return self._at_start if is_near.all() else 0.0
+        finest = max(_OF_THE_VALUE * max(abs(at.value), 1), self._tol)
+        return min(self._at_start, finest) if is_near.all() else 0.0
 
     @property
     def _remaining(self) -> float:

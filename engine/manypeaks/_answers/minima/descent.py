@@ -34,6 +34,7 @@ class Descent:
         self.steps = np.empty((0, len(position.point)))
         """Once it has run: the axes of the bottom, in every direction that is free."""
         self._newton, self._goal, self._reach = Newton(position, reach, goal), goal, reach
+        self._has_tried = False
 
     @property
     def promised(self) -> float:
@@ -41,7 +42,8 @@ class Descent:
 
     @property
     def looks_like_a_bowl(self) -> bool:
-        return self._newton.is_on_parabolas
+        """Only on the first attempt: a second is made because the bottom was none."""
+        return self._newton.is_on_parabolas and not self._has_tried
 
     @property
     def heading(self) -> Floats:
@@ -79,6 +81,7 @@ class Descent:
             self.shape = Shape.BOWL
             return
         value, self.shape = at.value, (yield from newton.on_differences(is_exact))
+        self._has_tried = True
         if (
             self.shape in (Shape.FLAT, Shape.ROUGH)
             and at.value > -UNUSABLE
@@ -87,7 +90,7 @@ class Descent:
             self.shape = yield from newton.on_differences(False)
         if is_exact and at.value < value - at.slack and self.shape is not Shape.SLOPE:
             yield from newton.on_derivatives()
-        self.steps, newton.is_on_parabolas = newton.steps, False
+        self.steps = newton.steps
 
     def _onto_constraints(self) -> Queries[None]:
         at, domain = self.at, self.at.landscape.domain

@@ -35,7 +35,7 @@ from manypeaks._problems import Objective
 
 _RUNNER_UP_BAND = 1e-2
 """Of the function's scale: how far above the best a candidate may tie, if it has not converged."""
-_SHARE, _SHARE_FOR_FORMULAS = 0.05, 0.5
+_SHARE, _SHARE_FOR_FORMULAS = 0.05, 0.25
 """Of the budget: what polishing may take from the search where the values are already decided."""
 _THOROUGH = 8000
 """Evaluations that a new best gets, since no tie vouches for its value. In a few variables they are
@@ -44,9 +44,9 @@ _LOST_IN_NOISE = 1e-4
 """Of the function's scale. With more noise everything looks level, and nothing can be decided."""
 _LEAST_IN_FULL = 16
 """So many ties must each have had a check of their own before the rest are judged together."""
-_OF_THE_DEPTH, _OF_THE_VALUE = 1e-4, 1e-6
-"""In a wide box the search's tolerance is huge. So a value is also decided to these shares of its
-basin's depth, and of itself or of 1."""
+_OF_THE_DEPTH = 1e-4
+"""In a wide box the search's tolerance is huge, so a value is decided to this share of its
+basin."""
 _NEAR_TIE = 1e-3
 """Of the best value. A minimum that is left out by less is mentioned."""
 _SOLVER_ERROR, _SOLVER_DIGITS = 1e4, 1e-9
@@ -169,6 +169,10 @@ class Minima(Kind):
         )
         if optimum.note != UNBOUNDED and (is_hidden or self._task.noise):
             optimum = Optimum.undecided(at.point, at.value, 3 * self._task.noise)
+        if optimum.note == UNCHECKED and len(
+            rows := self.archive.samples(at.value, optimum.margin)
+        ):
+            return int(rows[0])  # At the level of a known set, it is one more of its points.
         return (yield from within_one_period(optimum, self._domain, values_at))
 
     def reviews(self) -> Iterator[Queries[None]]:
@@ -190,7 +194,7 @@ class Minima(Kind):
         return Descent(Position(self._landscape, point, value, self._domain.is_integer))
 
     def _in_full(self, descent: Descent) -> Queries[Optimum]:
-        optimum = yield from settle(descent, self.archive.samples_of_set, self._may_be_pole)
+        optimum = yield from settle(descent, self.archive.samples, self._may_be_pole)
         if descent.at.scatter:
             error = min(_SOLVER_ERROR * descent.at.scatter, _SOLVER_DIGITS * abs(optimum.value))
             optimum.margin = max(optimum.margin, error)
@@ -202,8 +206,7 @@ class Minima(Kind):
         probes = at.interior().place(at.point + np.outer([1, -1], way * ~at.fixed))
         rises = (yield from values_at(probes)) - at.value
         depth = float(rises.max(initial=0, where=rises < np.inf))
-        finest = min(_OF_THE_DEPTH * depth, max(_OF_THE_VALUE * max(abs(at.value), 1), self._tol))
-        return min(self._task.tolerance, finest)
+        return min(self._task.tolerance, _OF_THE_DEPTH * depth)
 
     def _drains_to_known(self, point: Floats, value: float) -> Queries[int | None]:
         """The row of a nearby optimum, if the way there only leads down."""
@@ -228,15 +231,19 @@ class Minima(Kind):
     def _are_one(self, known: Optimum, other: Optimum) -> Queries[bool]:
         lower, higher = sorted((known, other), key=lambda each: each.value)
         gaps = np.abs(self._domain.offsets(known.point, other.point))
-        if known.note == other.note == UNCHECKED and (gaps < NEARBY * self._domain.size(lower.point)).all():
+        if (
+            known.note == other.note == UNCHECKED
+            and (gaps < NEARBY * self._domain.size(lower.point)).all()
+        ):
             return True  # Both may have stalled in one curved valley, whose side is no hill.
-        if any(each.note == UNCHECKED or each.is_coarse for each in (known, other)):
-            level = higher.value + min(known.margin, other.margin)
-            return (yield from self._hill(lower.point, higher.point, level)) <= 0
-        if not self._are_blurred(known, other):
+        is_loose = any(each.note == UNCHECKED or each.is_coarse for each in (known, other))
+        if not (is_loose or self._are_blurred(known, other)):
             return False
-        margins = known.margin + other.margin
-        hill = yield from self._hill(lower.point, higher.point, lower.value + margins)
+        margins = min(known.margin, other.margin) if is_loose else known.margin + other.margin
+        level = (higher if is_loose else lower).value + margins
+        hill = yield from self._hill(lower.point, higher.point, level)
+        if is_loose and (hill <= 0 or not self._are_blurred(known, other)):
+            return hill <= 0
         rise = max(hill + margins, higher.value - lower.value)
         if not margins < rise < self._scale.scale / CLEAR:
             return rise <= margins

@@ -9,7 +9,7 @@ from manypeaks._answers.minima.newton import Shape
 from manypeaks._answers.minima.pole import is_pole
 from manypeaks._answers.minima.valley import Valley, follow_valleys, slide
 from manypeaks._answers.verdicts import MOST_SAMPLES, NOT_ISOLATED, UNBOUNDED, Optimum
-from manypeaks._arrays import Floats
+from manypeaks._arrays import Floats, Ints
 from manypeaks._ask_tell import Queries
 from manypeaks._local import FLOATS
 
@@ -25,7 +25,7 @@ _POLE_EXTENT = 1e-9
 
 def settle(
     descent: Descent,
-    samples_of_set: Callable[[float, float], int],
+    samples_of_set: Callable[[float, float], Ints],
     may_be_pole: Callable[[Floats], bool],
 ) -> Queries[Optimum]:
     """The minimum to which the descent's point drains."""
@@ -44,7 +44,7 @@ def settle(
             continue
         if descent.shape is Shape.BOWL:
             valley = Valley(spreads / 4)
-        elif samples_of_set(value, at.slack) >= MOST_SAMPLES:
+        elif len(samples_of_set(value, at.slack)) >= MOST_SAMPLES:
             valley = Valley(floats, is_set=True)
         else:
             valley = yield from follow_valleys(descent)

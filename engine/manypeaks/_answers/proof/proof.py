@@ -44,6 +44,8 @@ class Verdict(NamedTuple):
     """How many regions may hold several optima, or none; and how far from its row each may lie."""
     tie: float = 0.0
     """By how much the rows' values may differ."""
+    radii: Floats | None = None
+    """Of the boxes that hold those which were missed."""
 
 
 class Proof:
@@ -136,7 +138,8 @@ class Proof:
             is_certain.all() and _lie_in(undecided, regions).all()
         )
         is_final = is_closed or self._seeks_roots or self._tol == math.inf
-        missed = columns(others, is_certain & is_final).middle.T
+        lost = columns(others, is_certain & is_final)
+        missed = lost.middle.T
         isolated = np.array(
             [are_inside(solutions, _one(regions, row)).sum() for row in range(len(rows))], int
         )
@@ -144,7 +147,7 @@ class Proof:
             [are_inside(undecided, _one(regions, row)).any() for row in range(len(rows))], bool
         )
         if not is_closed or len(missed) or not ((isolated > 0) | blurred).all():
-            return Verdict(False, cleared, missed, is_closed)
+            return Verdict(False, cleared, missed, is_closed, radii=(lost.high - lost.low).T / 2)
         blurred |= isolated > 1
         both, blur, tie = joined([solutions, undecided]), 0.0, 0.0
         for row in np.flatnonzero(blurred).tolist():

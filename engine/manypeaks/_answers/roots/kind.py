@@ -194,7 +194,7 @@ class Roots(Kind):
 
         landscape = Landscape(domain, rng, rounding if self._task.is_formula else None)
         at = Position(landscape, point, float(norms(residuals / sizes)) ** 2, domain.is_integer)
-        steps = settle(Descent(at), lambda *_: self.archive.samples_of_set(0, 0), lambda _: False)
+        steps = settle(Descent(at), lambda *_: self.archive.samples(0, 0), lambda _: False)
         minimum, _ = yield from counted(
             translated(steps, lambda same: same, squares), lambda count: count > most
         )

@@ -49,10 +49,10 @@ class Archive:
         flags[[row for row, note in self._notes.items() if note in notes or not notes]] = True
         return flags
 
-    def samples_of_set(self, value: float, margin: float) -> int:
-        """How many points are known of a set of optima at this level."""
+    def samples(self, value: float, margin: float) -> Ints:
+        """The rows that lie in a set of optima at this level."""
         is_level = np.abs(self.values - value) <= 2 * (self.margins + margin)
-        return int((is_level & self.noted(NOT_ISOLATED)).sum())
+        return np.flatnonzero(is_level & self.noted(NOT_ISOLATED))
 
     def hits(self, rows: Ints, counts: Ints) -> Ints:
         """How many searches ended at each, given the row of each candidate, or less than zero."""

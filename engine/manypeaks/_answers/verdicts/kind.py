@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -103,9 +104,9 @@ class Kind(ABC):
         is_sure = self.are_best(scale.best_value) & ~self.archive.noted(UNCHECKED)
         return bool(scale.best_value < lowest and not is_sure.any())
 
-    def accept(self, point: Floats, reply: Reply) -> None:
+    def accept(self, point: Floats, radii: Floats, reply: Reply) -> None:
         """Enter one that interval Newton has shown to exist, whatever sampling made of it."""
-        value, extent = reply.values.item(0), FLOATS * self._domain.resolution(point)
+        value, extent = reply.values.item(0), radii + FLOATS * self._domain.resolution(point)
         if value >= UNUSABLE:  # Only its gradient was enclosed, and the function is undefined.
             return
         optimum = Optimum(
@@ -115,8 +116,10 @@ class Kind(ABC):
             optimum.value, optimum.margin = float(np.linalg.norm(reply.residuals)), math.inf
         if (row := self.archive.holding(optimum)) is None:
             self.archive.append(optimum)
-        else:
+        elif (known := self.archive.optima[row]).note:
             self.archive.write(row, optimum)
+        else:  # It was not missed: the enclosure is only wider than the check thought.
+            self.archive.write(row, replace(known, extent=known.extent + 2 * extent))
 
     def wanted(self) -> list[Optimum]:
         return [self.archive.optima[row] for row in np.flatnonzero(self.are_wanted()).tolist()]
