@@ -233,7 +233,8 @@ class Checker:
             checked.noise = self.kind.noise_at_best or checked.noise
         checked.unbounded |= optimum.note == UNBOUNDED
         if is_news:
-            checked.optima.append(CheckedOptimum(optimum.point, optimum.value, optimum.extent))
+            extent = self._objective.domain.spans if optimum.is_coarse else optimum.extent
+            checked.optima.append(CheckedOptimum(optimum.point, optimum.value, extent))
         if (
             optimum.note == NOT_ISOLATED
             and len(self.kind.archive.samples(optimum.value, optimum.margin)) == 1

@@ -14,6 +14,8 @@ from manypeaks._local.domain import EPSILON, Domain
 
 _ITERATIONS, _LEAST_SHARE = 60, 4.0**-4
 """A point is given up after so many steps, or once this share of Newton's step has failed."""
+_SMOOTHLY = 4
+"""Steps within which Newton's method all but converges, unless it has met a kink."""
 _QUICK = 0.03
 """While each step leaves less than this share of the breach, the Jacobian is kept."""
 _ON_IT, _STALLED = 4, 4000
@@ -22,6 +24,8 @@ _CANCELLED = 1e6
 """Likewise for a residual with only a few bits, which is the difference of much larger terms."""
 _DEEPEST = 0.02
 """Of its gap: how far inside an inequality a distant point aims."""
+_LEAST_ANGLE = 0.01
+"""Between faces. A step that turns straight back has only overshot."""
 _SLIGHT = 0.1
 """Of a chord: how far an arc may bulge. Beyond that, restoring would slide back to the ends."""
 _RIDGE = 1e-14
@@ -55,7 +59,8 @@ def restore(
     slopes = np.zeros((*values.shape, domain.dimension)) + (0 if jacobian is None else jacobian)
     is_stale = np.full(len(rows), jacobian is None)
     moving = ~domain.is_integer if moving is None else moving
-    for _ in range(_ITERATIONS):
+    taken = np.zeros(here.shape)
+    for iteration in range(_ITERATIONS):
         if is_stale.any():
             slopes[is_stale] = constraints.jacobians(here[is_stale])
         rounding = np.vecdot(np.abs(slopes), domain.resolution(here)[:, None])
@@ -75,15 +80,16 @@ def restore(
         ):
             break
         if not going.all():
-            rows, here, values, slopes, inside, shares, is_stale = (
-                each[going] for each in (rows, here, values, slopes, inside, shares, is_stale)
+            rows, here, values, slopes, inside, shares, is_stale, taken = (
+                each[going] for each in (rows, here, values, slopes, inside, shares, is_stale, taken)
             )
         units = domain.lengths(here) * moving
         normals, lengths = unit_normals(slopes * units[:, None])
         gaps = -(values + inside) / lengths
         wanted = gaps + np.minimum(gaps, 0) * np.minimum(np.abs(gaps) ** 0.5, _DEEPEST) * ~is_tight
         rooms = np.hstack([domain.high - here, here - domain.low]) / np.hstack([units, units])
-        moves = shares * units * _shortest(normals, wanted, is_tight, rooms)
+        steps = _shortest(normals, wanted, is_tight, rooms)
+        moves = shares * units * (steps if iteration < _SMOOTHLY else _into_corner(steps, taken))
         trials = domain.clip(here + moves)
         trials[np.abs(trials) < _ON_IT * EPSILON * np.abs(moves)] = 0  # Or it is never reached.
         reached = constraints.values(trials)
@@ -91,6 +97,7 @@ def restore(
         before, after = np.where(is_tight, np.abs(both), np.maximum(-both, 0)).sum(axis=2)
         is_better = after < before * (1 - shares[:, 0] / 20)
         here[is_better], values[is_better] = trials[is_better], reached[is_better]
+        taken = steps * is_better[:, None]
         shares[:, 0] *= np.where(is_better, 4, np.where(is_stale, 0.25, 1))
         shares, is_stale = np.minimum(shares, 1), ~(after < _QUICK * before)
     return points, breaches
@@ -126,6 +133,15 @@ def between(domain: Domain, one: Floats, other: Floats, fractions: Floats) -> Fl
     bent, breaches = restore(domain, line, active=tuple(active.tolist()))
     moves = np.abs(np.vstack([chord, bent - line]) / domain.lengths(one)).max(axis=1)
     return line if breaches.any() or moves[1:].max() > _SLIGHT * moves[0] else bent
+
+
+def _into_corner(steps: Floats, before: Floats) -> Floats:
+    """Steps zigzag between the two faces of a kink. The conjugate step stays on both."""
+    ways, _ = unit_normals(before)
+    along = np.vecdot(steps, ways)[:, None]
+    squared_sines = 1 - (along / unit_normals(steps)[1][:, None]) ** 2
+    is_zigzag = (along < 0) & (squared_sines > _LEAST_ANGLE**2)
+    return np.where(is_zigzag, (steps - along * ways) / squared_sines, steps)
 
 
 def _shortest(normals: Floats, gaps: Floats, is_tight: Bools, rooms: Floats) -> Floats:

@@ -12,10 +12,13 @@ import numpy as np
 from manypeaks._answers.minima.descent import Descent
 from manypeaks._answers.verdicts import Optimum
 
-TIE_BAND = 100
+TIE_BAND = 300
 """In tolerances: how far above the best a search may stop, in a basin that is as deep."""
 NEARBY = 1e-2
 """Of a variable's size: where the depth of a basin is measured."""
+THOROUGH = 8000
+"""Evaluations that a new best gets, since no tie vouches for its value. In a few variables they are
+enough to show a ring, or a sharp valley in which the search has stalled."""
 _OF_THE_VALUE = 1e-6
 """Or of 1. Values that differ by more never tie, unless `tol` says so."""
 _SAFETY = 10
@@ -26,8 +29,7 @@ class Watch:
     """Follows a descent. Values within the `precision` are equal, as far as the search can tell."""
 
     def __init__(self, descent: Descent, tol: float, precision: float) -> None:
-        self._descent, self._tol, self._at_start = descent, tol, precision
-        self._start = descent.at.point
+        self._descent, self._tol, self._of_the_basin = descent, tol, precision
         self._counts, self._values = [0], [descent.at.value]
 
     def see(self, count: int) -> None:
@@ -35,30 +37,26 @@ class Watch:
         self._counts.append(count)
         self._values.append(self._descent.at.value)
 
-    def is_decided(self, best: float, is_thorough: bool) -> bool:
+    def is_decided(self, best: float) -> bool:
         excess = self._descent.at.value - best
         is_worse = (
             excess
             > TIE_BAND * (self._precision + self._descent.at.noise) + _SAFETY * self._remaining
         )
-        return is_worse or self._is_best(best, is_thorough)
+        return is_worse or self._is_best(best)
 
-    def verdict(self, best: float, is_thorough: bool) -> Optimum:
-        at, precision = self._descent.at, self._precision
-        if not self._is_best(best, is_thorough):
-            return Optimum.undecided(
-                at.point, at.value, TIE_BAND * (precision * (not self._tol) + at.noise)
-            )
-        margin = at.slack + _SAFETY * precision * (not self._tol)
+    def verdict(self, best: float, precision: float) -> Optimum:
+        """The precision is judged anew, as the descent may have gone far."""
+        at, self._of_the_basin = self._descent.at, precision
+        margin = at.slack + _SAFETY * self._precision * (not self._tol)
+        if not self._is_best(best):
+            return Optimum.undecided(at.point, at.value, margin)
         return Optimum(at.point, at.value, margin, 0 * at.point, is_coarse=True)
 
     @property
     def _precision(self) -> float:
-        """It was judged where the descent began, and does not hold far from there."""
-        at = self._descent.at
-        is_near = np.abs(at.point - self._start) <= NEARBY * at.landscape.domain.size(at.point)
-        finest = max(_OF_THE_VALUE * max(abs(at.value), 1), self._tol)
-        return min(self._at_start, finest) if is_near.all() else 0.0
+        finest = max(_OF_THE_VALUE * max(abs(self._descent.at.value), 1), self._tol)
+        return min(self._of_the_basin, finest)
 
     @property
     def _remaining(self) -> float:
@@ -68,9 +66,11 @@ class Watch:
         half = bisect.bisect(self._counts, self._counts[-1] / 2) - 1
         return max(self._values[half] - self._values[-1], self._descent.promised)
 
-    def _is_best(self, best: float, is_thorough: bool) -> bool:
-        excess, precision = self._descent.at.value - best, self._precision
+    def _is_best(self, best: float) -> bool:
+        at, precision = self._descent.at, self._precision
         # Once it has come to rest, a valley may be leading it on, however slowly the value falls.
-        is_known = self._descent.looks_like_a_bowl or (is_thorough and not self._descent.has_ended)
+        is_thorough = self._counts[-1] > THOROUGH / (1 if self._descent.has_ended else 2)
+        is_known = self._descent.looks_like_a_bowl or is_thorough
         is_settled = is_known and self._remaining <= precision
-        return precision > 0 and (abs(excess) <= precision or (excess < 0 and is_settled))
+        is_tie = abs(at.value - best) <= precision
+        return bool(precision > 0 and (is_tie or (at.value < best and is_settled)))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from manypeaks._answers.minima.by_value import NEARBY, TIE_BAND, Watch
+from manypeaks._answers.minima.by_value import NEARBY, THOROUGH, TIE_BAND, Watch
 from manypeaks._answers.minima.descent import Descent
 from manypeaks._answers.minima.landscape import Landscape, Position, least_noise
 from manypeaks._answers.minima.newton import Shape
@@ -37,9 +37,6 @@ _RUNNER_UP_BAND = 1e-2
 """Of the function's scale: how far above the best a candidate may tie, if it has not converged."""
 _SHARE, _SHARE_FOR_FORMULAS = 0.05, 0.25
 """Of the budget: what polishing may take from the search where the values are already decided."""
-_THOROUGH = 8000
-"""Evaluations that a new best gets, since no tie vouches for its value. In a few variables they are
-enough to show a ring, or a sharp valley in which the search has stalled."""
 _LOST_IN_NOISE = 1e-4
 """Of the function's scale. With more noise everything looks level, and nothing can be decided."""
 _LEAST_IN_FULL = 16
@@ -112,7 +109,8 @@ class Minima(Kind):
         return np.asarray(is_close | self._task.keep_local)
 
     def are_urgent(self, values: Floats) -> Bools:
-        return np.asarray((np.abs(values - self._best) <= self._tie) | self._task.keep_local)
+        is_close = values - self._best <= max(TIE_BAND * self._scale.tolerance, self._tol)
+        return np.asarray((is_close & (values >= self._best - self._tie)) | self._task.keep_local)
 
     def are_ties(self, values: Floats, cost_in_full: float) -> Bools:
         """Not beside a set, nor if a minimum that looked as good has proved to be worse."""
@@ -153,16 +151,16 @@ class Minima(Kind):
         def is_too_many(count: int) -> bool:
             watch.see(count)
             # Only the full test shows whether a point belongs to a set, or is a local minimum.
-            is_needed = (
-                descent.shape in (Shape.FLAT, Shape.SLOPE) or has_set or self._task.keep_local
-            )
+            is_in_valley = descent.shape in (Shape.FLAT, Shape.SLOPE) and count < THOROUGH
+            is_needed = is_in_valley or has_set or self._task.keep_local
             may_stop = count > allowance and not is_needed
-            return count > most or (may_stop and watch.is_decided(self._best, count > _THOROUGH))
+            return count > most or (may_stop and watch.is_decided(self._best))
 
         optimum, cost = yield from counted(self._in_full(descent), is_too_many)
         self._spent += cost
         if optimum is None:
-            optimum = watch.verdict(-np.inf if has_set else self._best, cost > _THOROUGH / 2)
+            precision = yield from self._precision(descent.at)
+            optimum = watch.verdict(-np.inf if has_set else self._best, precision)
         at = descent.at
         is_hidden = at.noise > max(
             _LOST_IN_NOISE * self._scale.scale, CLEAR * least_noise(at.value)

@@ -72,9 +72,9 @@ def quasi_newton(
     else:
         steps = descend(point, value, reach, enough, inverse)
     minimum = yield from state.active.watch("descent", steps)
+    ties = abs(minimum.value - state.archive.best) <= state.task.tolerance
     if minimum.converged and (minimum.active or state.region.domain.equalities):
         return minimum  # Its multipliers say more than a probe across the walls could.
-    ties = abs(minimum.value - state.archive.best) <= state.task.tolerance
     is_wanted = ties or state.task.keep_local
     # A start made from other optima may be a bottom already, and then no step can succeed.
     if not (minimum.converged or ties or (is_wanted and minimum.point is point)):
@@ -175,6 +175,7 @@ def evolve(
                 or (variation <= 4 * EPSILON * abs(low) and (low < UNUSABLE or strategy.age > 5))
                 or (spread < 1e-2 and variation < precision * state.shortfall(strategy.best_value))
                 or (spread < _LAST_STEP and variation < 0.1 * state.task.tolerance)
+                or (spread < _CHECKPOINTS[0] and state.is_level_with_best(strategy.best_value))
                 or (interrupt is not None and interrupt())
             ):
                 return

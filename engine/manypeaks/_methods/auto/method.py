@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from manypeaks._ask_tell import Steps, StepsOrQueries
+from manypeaks._ask_tell import Query, Reply, Steps, StepsOrQueries
 from manypeaks._local import TrustRegion, together
 from manypeaks._methods.auto.archive import Archive
+from manypeaks._methods.auto.arrivals import Arrivals
 from manypeaks._methods.auto.basin_hopping import WALK
 from manypeaks._methods.auto.clouds import CLOUD, clouds
 from manypeaks._methods.auto.fitting import FITTING, FitSearch
@@ -85,6 +86,7 @@ class Auto(Method[AutoSettings]):
         super().__init__(task, settings)
         self._state = SearchState(task, settings)
         self._stopping = StoppingRule(self._state)
+        self._arrivals = Arrivals(self._state)
         self._multistart: Multistart | None = None
         self._zoom: Zoom | None = None
         domain = task.domain
@@ -160,6 +162,7 @@ class Auto(Method[AutoSettings]):
             starts = np.vstack([self.task.progress.starts[0], starts])
         state.archive, self._zoom, self._candidates = Archive(state.dimension), None, None
         state.active.clear()
+        self._arrivals = Arrivals(state)
 
         def surveying() -> Steps[None]:
             yield from together((descend_in_noise(state, each, 0, 0.03) for each in starts), 8)
@@ -173,9 +176,12 @@ class Auto(Method[AutoSettings]):
     def _share(
         self, searches: list[ScheduledSearch], goes_on: Callable[[], bool]
     ) -> StepsOrQueries[None]:
-        scheduler = Scheduler(searches, self._state.finds)
+        task, scheduler = self.task, Scheduler(searches, self._state.finds)
+        are_ties_telling = not (task.seeks_roots or task.is_restricted or task.is_averaging)
         while goes_on():
-            reply = yield scheduler.ask(self.task.progress.effort.spent)
+            reply = yield (asked := scheduler.ask(task.progress.effort.spent))
+            if are_ties_telling and not (isinstance(asked, Query) or isinstance(reply, Reply)):
+                self._arrivals.see(asked, reply)
             self._state.active.forget_ended()
             scheduler.tell(reply, self.task.progress.effort.spent)
             self.generation += 1
@@ -257,6 +263,7 @@ class Auto(Method[AutoSettings]):
         version = (
             archive.changes,
             len(self._cut_short()),
+            self._arrivals.changes,
             multistart and multistart.changes,
             self._fits and self._fits.changes,
             self._enumeration and self._enumeration.tried,
@@ -277,10 +284,13 @@ class Auto(Method[AutoSettings]):
             return self._enumeration.candidates()
         if self._fits is not None and self._only_fits:
             return self._fits.candidates()
+        late, late_values = self._arrivals.unexplained()
+        points, values = np.vstack([archive.points, late]), np.append(archive.values, late_values)
+        hits = np.append(archive.hits, np.zeros(len(late), np.int64))
         others = multistart or closer or self._strides or self._fits or self._cut_short()
         if domain is None or not others:
-            return Candidates(archive.points.copy(), archive.values.copy(), archive.hits.copy())
-        parts = [(domain.from_unit(archive.points), archive.values, archive.hits)]
+            return Candidates(points, values, hits)
+        parts = [(domain.from_unit(points), values, hits)]
         for each in self._cut_short():
             parts.append((domain.from_unit(each.point[None]), np.array([each.value]), _ONCE))
         for window, found in closer:

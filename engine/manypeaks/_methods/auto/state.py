@@ -21,6 +21,8 @@ _NOISE_MATTERS = 1e-3
 """Between points this close, a hill may be only rounding error, so that is measured."""
 _SAMPLES_OF_A_SET = 60
 """Points kept of a line or region of optima. More show it better, but each must be checked."""
+_LEVEL = 1e-8
+"""Of a value, or of 1. In a very wide box, the tolerance alone would level everything."""
 _MOST_EVENTS = 200
 _FIRST_TEST_POINTS = np.array([[0.382]])  # An uneven fraction: the middle may be another optimum.
 _SECOND_TEST_POINTS = np.array([[0.13], [0.71], [0.93]])
@@ -61,6 +63,11 @@ class SearchState:
 
     def is_leading(self, value: float) -> bool:
         return value <= self.archive.best + self.task.tolerance
+
+    def is_level_with_best(self, value: float) -> bool:
+        """So closely that a check will take it for a tie, and the search need not polish it."""
+        close = min(self.task.tolerance / 4, _LEVEL * max(abs(value), 1))
+        return 0 <= value - self.archive.best <= close and not self.task.keep_local
 
     def shortfall(self, value: float) -> float:
         """By how much a value misses being wanted."""
