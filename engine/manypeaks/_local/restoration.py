@@ -81,7 +81,8 @@ def restore(
             break
         if not going.all():
             rows, here, values, slopes, inside, shares, is_stale, taken = (
-                each[going] for each in (rows, here, values, slopes, inside, shares, is_stale, taken)
+                each[going]
+                for each in (rows, here, values, slopes, inside, shares, is_stale, taken)
             )
         units = domain.lengths(here) * moving
         normals, lengths = unit_normals(slopes * units[:, None])

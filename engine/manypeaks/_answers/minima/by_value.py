@@ -7,8 +7,6 @@ to the end, and its margin allows for the rest.
 
 import bisect
 
-import numpy as np
-
 from manypeaks._answers.minima.descent import Descent
 from manypeaks._answers.verdicts import Optimum
 

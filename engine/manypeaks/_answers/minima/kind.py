@@ -46,7 +46,7 @@ _OF_THE_DEPTH = 1e-4
 basin."""
 _NEAR_TIE = 1e-3
 """Of the best value. A minimum that is left out by less is mentioned."""
-_SOLVER_ERROR, _SOLVER_DIGITS = 1e4, 1e-9
+_SOLVER_ERROR, _SOLVER_DIGITS = 1e5, 1e-9
 """Noise well above rounding betrays a solver inside the model, whose smooth error is so many times
 larger, up to this share of the value."""
 
