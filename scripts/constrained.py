@@ -1,5 +1,4 @@
-"""Time constrained problems, beside SLSQP from 50 starts: constrained.py SEED [NAME
-...]"""
+"""Time constrained problems beside SLSQP from 50 starts: constrained.py SEED [NAMES]"""
 
 import sys
 import time

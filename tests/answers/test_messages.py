@@ -80,7 +80,7 @@ def test_a_function_that_repeats_its_values_is_not_called_noisy():
 
 
 @pytest.mark.parametrize("budget", [30, 100, 700, 5000])
-@pytest.mark.parametrize("method", ["auto", "tdme"])
+@pytest.mark.parametrize("method", ["auto", "hillvallea"])
 def test_a_run_that_ends_with_its_budget_has_spent_most_of_it(method, budget):
     found = find_optima(lambda x: abs(x).sum(), [(-1, 2)] * 3, method=method, maxfev=budget, rng=0)
     assert "budget" in found.message

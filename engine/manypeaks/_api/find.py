@@ -142,7 +142,7 @@ def find_optima(
         run = Run(problem, plan, read_seed(rng))
         _finish(run, callback)
     result = _result(run)
-    if isinstance(function, Batched) and function.latest_cause and np.isnan(run.best):
+    if isinstance(function, Batched) and function.latest_cause and not len(result.xl):
         result["message"] += f" The function {function.latest_cause}"
     return result
 

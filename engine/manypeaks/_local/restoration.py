@@ -67,6 +67,7 @@ def restore(
         # Rounding leaves half of the points just outside an inequality, so they aim ever deeper.
         inside, slack = rounding * ~is_equality / shares**2, _ON_IT * rounding
         if equalities and shares.min(initial=1) < 1:
+            # A mantissa of at most four bits is what is left when large terms cancel.
             has_few_bits = np.frexp(values)[0] * 16 % 1 == 0
             slack = np.where(
                 shares < 1, np.where(has_few_bits, _CANCELLED, _STALLED) * rounding, slack
@@ -92,7 +93,8 @@ def restore(
         steps = _shortest(normals, wanted, is_tight, rooms)
         moves = shares * units * (steps if iteration < _SMOOTHLY else _into_corner(steps, taken))
         trials = domain.clip(here + moves)
-        trials[np.abs(trials) < _ON_IT * EPSILON * np.abs(moves)] = 0  # Or it is never reached.
+        # Rounding would leave a variable that heads for zero ever closer, and never there.
+        trials[np.abs(trials) < _ON_IT * EPSILON * np.abs(moves)] = 0
         reached = constraints.values(trials)
         both = np.array([gaps, -(reached + inside) / lengths])
         before, after = np.where(is_tight, np.abs(both), np.maximum(-both, 0)).sum(axis=2)
@@ -113,6 +115,7 @@ def allowed(domain: Domain, points: Floats) -> tuple[Floats, Floats]:
     points, breaches = domain.wrapped(points), np.zeros(len(points))
     if domain.constraints is None or not (count := domain.equalities) or not len(points):
         return points, breaches
+    # A nudge with irregular signs shows how much each equality changes over the last digits.
     nudge = EPSILON**0.5 * np.sign(np.cos(np.arange(domain.dimension) ** 2)) * ~domain.is_integer
     both = domain.constraints.values(np.vstack([points, domain.clip(points * (1 + nudge))]))
     here, beside = both[:, :count].reshape(2, -1, count)

@@ -1,6 +1,6 @@
 """The verdict on a minimum by its value alone, when its full test is cut short.
 
-Two basins do not tie to eight digits by chance, so a point that ties with a confirmed best has
+Two basins do not tie to six digits or more by chance, so a point that ties with a confirmed best has
 reached its bottom. A point that is lower must have stopped falling. Either way it is not polished
 to the end, and its margin allows for the rest.
 """
@@ -18,7 +18,7 @@ THOROUGH = 8000
 """Evaluations that a new best gets, since no tie vouches for its value. In a few variables they are
 enough to show a ring, or a sharp valley in which the search has stalled."""
 _OF_THE_VALUE = 1e-6
-"""Or of 1. Values that differ by more never tie, unless `tol` says so."""
+"""Of a value, or of 1 if that is more. Without `tol`, values farther apart never tie."""
 _SAFETY = 10
 """An estimate of what polishing could still gain is multiplied by this."""
 
@@ -39,7 +39,7 @@ class Watch:
         excess = self._descent.at.value - best
         is_worse = (
             excess
-            > TIE_BAND * (self._precision + self._descent.at.noise) + _SAFETY * self._remaining
+            > TIE_BAND * (self._of_the_basin + self._descent.at.noise) + _SAFETY * self._remaining
         )
         return is_worse or self._is_best(best)
 

@@ -33,7 +33,7 @@ class FrugalMinima(Minima):
         return super().are_worth_checking(values, True, False)
 
     def are_urgent(self, values: Floats) -> Bools:
-        """All, since a check that may wait evaluates nothing."""
+        """All: until the search ends, their checks use only the points in hand, and cost nothing."""
         return np.ones(len(values), np.bool_)
 
     def examine(
@@ -54,4 +54,5 @@ class FrugalMinima(Minima):
 
     def _are_one(self, known: Optimum, other: Optimum) -> Queries[bool]:
         """A bowl's extent is all that is needed, and a test would cost evaluations."""
-        return not other.is_coarse and (yield from super()._are_one(known, other))
+        is_bowl = other.is_coarse and other.extent.any()
+        return not is_bowl and (yield from super()._are_one(known, other))

@@ -5,6 +5,7 @@ many variables, it is cut short as soon as the value is decided, and the margin 
 what more polishing could gain. A minimum is only called worse if its margin cannot explain the gap.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,6 +19,7 @@ from manypeaks._answers.minima.shelf import is_shelf
 from manypeaks._answers.minima.ties import check_ties
 from manypeaks._answers.verdicts import (
     BETWEEN,
+    MOST_SAMPLES,
     NOT_ISOLATED,
     UNBOUNDED,
     UNCHECKED,
@@ -64,6 +66,8 @@ class Minima(Kind):
         rounding = self._rounding if task.is_formula else None
         self._landscape = Landscape(self._domain, self._rng, rounding, task.has_derivatives)
         self._spent = 0
+        self._shelf_levels: Counter[float] = Counter()
+        """How many candidates on level ground, at each value, have found a way down from it."""
         self._lower_when_reviewed: dict[int, int] = {}
 
     @property
@@ -113,7 +117,7 @@ class Minima(Kind):
         return np.asarray((is_close & (values >= self._best - self._tie)) | self._task.keep_local)
 
     def are_ties(self, values: Floats, cost_in_full: float) -> Bools:
-        """Not beside a set, nor if a minimum that looked as good has proved to be worse."""
+        """A tie proves nothing where a set has the best value, or an earlier tie was worse."""
         archive, is_tie = self.archive, values <= self._best + self._tie
         if cost_in_full < self._spare or self._task.keep_local or self._task.is_restricted:
             return is_tie & False
@@ -144,7 +148,10 @@ class Minima(Kind):
         if (row := (yield from self._drains_to_known(point, value))) is not None:
             return row
         descent = self._descent(point, value)
-        watch = Watch(descent, self._tol, (yield from self._precision(descent.at)))
+        precision = yield from self._precision(descent.at)
+        if not precision and self._shelf_levels[value] >= MOST_SAMPLES:
+            return Optimum.refuted(point)
+        watch = Watch(descent, self._tol, precision)
         allowance = max(self._spare / 2, usual_check_cost(self._domain.dimension))
         most, has_set = self._most_for_one(room), self.archive.noted(NOT_ISOLATED).any()
 
@@ -162,6 +169,8 @@ class Minima(Kind):
             precision = yield from self._precision(descent.at)
             optimum = watch.verdict(-np.inf if has_set else self._best, precision)
         at = descent.at
+        if not precision and at.value < value:
+            self._shelf_levels[value] += 1
         is_hidden = at.noise > max(
             _LOST_IN_NOISE * self._scale.scale, CLEAR * least_noise(at.value)
         )

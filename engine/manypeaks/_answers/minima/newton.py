@@ -195,6 +195,7 @@ class Newton:
             return False
         self._reach *= 4 if share < 1 else 1
         self.promised = 0 if share < 1 else model.gain
+        self.is_on_parabolas &= share == 1
 
         def is_enough(reached: float) -> bool:
             is_as_promised = abs(value - reached - model.gain) <= model.gain / 8

@@ -12,7 +12,8 @@ from manypeaks._ask_tell import Queries
 from manypeaks._local import Domain, values_at
 
 _WITH_TOL, _WITHOUT_TOL = 1e-4, 1e-7
-"""Of the hill: the most by which a tie may lie above the best. Its root is how far off it is."""
+"""Of the hill: the most by which a tie may lie above the best. Its square root bounds how far
+the point is from the bottom, as a share of the way to the hill."""
 
 
 def check_ties(

@@ -205,9 +205,14 @@ class Roots(Kind):
         if minimum is None or minimum.outcome is Outcome.UNDECIDED:
             margin = np.inf if at.value < _LIKELY**2 else 0.0
             return Optimum.undecided(point, float(norms(residuals)), margin)
-        if (yield from self._tolerances(Iterate(point, residuals, 0 * jacobian))) is None:
-            return Optimum.refuted(point)
-        return _root(point, residuals, minimum.extent, minimum.note)
+        # Residuals that were rounding before the descent are no larger after it.
+        for each in (
+            Iterate(point, residuals, 0 * jacobian),
+            reached._replace(jacobian=0 * jacobian),
+        ):
+            if (yield from self._tolerances(each)) is not None:
+                return _root(point, residuals, minimum.extent, minimum.note)
+        return Optimum.refuted(point)
 
     def _are_one(self, known: Optimum, other: Optimum) -> Queries[bool]:
         """They are if the way between them is a root too, but for the corner that a chord cuts."""

@@ -63,8 +63,8 @@ def nothing_usable(problem: Problem, evaluations: int, function_calls: int) -> s
     if not function_calls:
         return (
             f"None of the {evaluations:,} points tried meets the constraints. Check that they do "
-            "not contradict each other or the bounds; if the allowed region is tiny, narrow the "
-            "bounds around it."
+            "not contradict each other or the bounds. If the allowed region is tiny, narrow the "
+            "bounds around it; and write two opposite inequalities as one equality."
         )
     where = "allowed points" if problem.constraints or problem.equalities else "points"
     return (
@@ -105,7 +105,7 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
             sentences.append("Far out, that may be only a tail that rounding has flattened.")
     if unchecked := notes[UNCHECKED]:
         sentences.append(
-            f"{_counted(unchecked, 'point is', 'points are')} unchecked, and may be no {one}."
+            f"{_counted(unchecked, 'point is', 'points are')} unchecked, and may not be a {one}."
         )
     if summary.always_zero:
         sentences.append(

@@ -25,7 +25,8 @@ class Optimum:
     value: float
     margin: float
     """How far the value may be from the true optimum's: noise, and what polishing could still gain.
-    It is infinite for a root, whose residual is no reason to prefer another."""
+    It is infinite for a root, whose residual is no reason to prefer another; and zero for an
+    undecided point whose residual is still too large for it to be listed."""
     extent: Floats
     """How far the point may be from the true one, in each variable."""
     note: str = ""

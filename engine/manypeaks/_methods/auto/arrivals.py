@@ -7,6 +7,7 @@ dropped. Each has reached an optimum all the same, and a check can finish it.
 import numpy as np
 
 from manypeaks._arrays import Floats
+from manypeaks._ask_tell import UNUSABLE
 from manypeaks._methods.auto.state import SearchState
 
 _TOLERANCES, _OF_THE_VALUE = 300, 1e-5
@@ -19,27 +20,29 @@ _MOST_KEPT, _MOST_BATCHES = 64, 200
 
 class Arrivals:
     def __init__(self, state: SearchState) -> None:
-        self._state, self.changes = state, 0
+        self._state, self._lowest, self.changes = state, UNUSABLE / 2, 0
         self._batches = [(np.empty((0, state.dimension)), np.empty(0))]
 
     def see(self, points: Floats, values: Floats) -> None:
-        if values.min() <= self._level():
+        if (lowest := values.item(values.argmin())) <= self._level():
+            self._lowest = min(self._lowest, lowest)
             self._batches.append((points.copy(), values))
             self.changes += 1
             if len(self._batches) > _MOST_BATCHES:
                 self._batches = [self.unexplained()]
 
     def unexplained(self) -> tuple[Floats, Floats]:
-        """With their values. Those below the best are on their way to a new one, and left out."""
+        """With their values."""
         from scipy.spatial import KDTree
 
-        archive, tolerance = self._state.archive, self._state.task.tolerance
+        archive = self._state.archive
         points, values = map(np.concatenate, zip(*self._batches, strict=True))
-        rows = np.flatnonzero((values <= self._level()) & (values >= archive.best - tolerance))
+        rows = np.flatnonzero(values <= self._level())
         rows = rows[np.argsort(values[rows], kind="stable")]
         known = archive.points[archive.values <= self._level()]
         if len(rows) and len(known):
-            rows = rows[KDTree(known).query(points[rows], distance_upper_bound=_APART)[0] > _APART]
+            tree = KDTree(known, balanced_tree=False)
+            rows = rows[tree.query(points[rows], distance_upper_bound=_APART)[0] > _APART]
         kept: list[int] = []
         while len(rows) and len(kept) < _MOST_KEPT:
             kept.append(rows[0])
@@ -47,5 +50,5 @@ class Arrivals:
         return points[kept], values[kept]
 
     def _level(self) -> float:
-        best, tolerance = self._state.archive.best, self._state.task.tolerance
+        best, tolerance = min(self._state.archive.best, self._lowest), self._state.task.tolerance
         return best + min(_TOLERANCES * tolerance, _OF_THE_VALUE * max(abs(best), 1))

@@ -33,6 +33,8 @@ _CHECKPOINTS = (2e-3, 3e-4, 1e-5)
 """Spreads at which CMA-ES tries to hand over to BFGS. Each try costs a few evaluations."""
 _LAST_STEP, _LAST_GAIN = 1e-7, 0.01
 """A descent to a wanted optimum ends with a shorter step that gains this share of the tolerance."""
+_SAME_PLACE = 1e-4
+"""Under constraints, one that has drawn level with the best ends with a shorter step than this."""
 _LAST_POOR_STEP, _LAST_POOR_GAIN = 1e-5, 1e-6
 """Likewise for a poor one, over its shortfall. Looser saves evaluations, but blurs the archive."""
 _PARABOLA_ERROR = 0.02
@@ -59,6 +61,12 @@ def quasi_newton(
     """A quasi-Newton descent, as precise as the optimum's rank deserves."""
 
     def enough(value: float, distance: float, gain: float) -> bool:
+        if (
+            state.region.is_constrained
+            and distance < _SAME_PLACE
+            and state.is_level_with_best(value)
+        ):
+            return True
         if distance < _LAST_STEP and gain < _LAST_GAIN * state.task.tolerance:
             return True
         return distance < _LAST_POOR_STEP and gain < _LAST_POOR_GAIN * state.shortfall(value)

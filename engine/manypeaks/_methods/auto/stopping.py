@@ -60,6 +60,8 @@ class StoppingRule:
         ):
             return None
         calls = now.calls - last_find.calls
+        if not calls:
+            return "The search ended by itself."
         return f"The search ended by itself: its last {calls:,} evaluations found nothing new."
 
     def _looks_easy(self) -> bool:

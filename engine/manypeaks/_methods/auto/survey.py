@@ -18,6 +18,8 @@ SURVEY, RANDOM_START = "the survey", "a random start"
 
 _AT_ONCE = 8
 """Descents side by side. More widen the batches, but more of them reach the same optimum."""
+_AT_ONCE_IF_CONSTRAINED = 4
+"""Such a run ends after a few dozen descents, and those that are then under way are wasted."""
 _BUDGET_A_DESCENT = 25
 """Times the square of the variables: a few times what BFGS takes on a hard bowl."""
 _BATCH = 256
@@ -71,7 +73,8 @@ def survey(state: SearchState, descent: Descent = descend) -> Steps[None]:
 
 def _width(state: SearchState) -> int:
     """Descents that share a small budget would all be cut off before any ended."""
-    return int(np.clip(state.task.budget // (_BUDGET_A_DESCENT * state.dimension**2), 1, _AT_ONCE))
+    most = _AT_ONCE_IF_CONSTRAINED if state.region.is_constrained else _AT_ONCE
+    return int(np.clip(state.task.budget // (_BUDGET_A_DESCENT * state.dimension**2), 1, most))
 
 
 def _even_points(state: SearchState, shift: Floats, first: int, count: int) -> Floats:
