@@ -34,6 +34,8 @@ _SCAN_SAMPLES, _SCAN_DIPS = 48, 8
 """More see narrower basins, at a cost in proportion."""
 _WORTH_DESCENT, _WORTH_EVOLUTION = 0.03, 0.01
 """The largest shortfall, over the function's scale. Larger misses less and spends more."""
+_AXES_TO_BOUNDS, _INSIDE = 3, 1e-6
+"""So many variables are tried on their bounds, and this far inside to see which way is down."""
 _LOG_BESIDE, _LOG_BETWEEN = (-4, -1), (-1.3, 0.3)
 """How far from an optimum a start lies: over the range, and over the gap to the next optimum."""
 
@@ -56,7 +58,10 @@ def recombine(state: SearchState) -> Steps[None]:
             one, *others = state.rng.choice(wanted, 4).tolist()
             rare = min(others, key=state.archive.hits.__getitem__)
             along = _look_along(state, state.archive.minimum(one))
-            yield from together([along, _look_beside(state, rare), _look_between(state, rare)], 3)
+            looks = [along, _look_beside(state, rare), _look_between(state, rare)]
+            if state.task.keep_local:
+                looks.append(_look_at_bounds(state, state.archive.points[one]))
+            yield from together(looks, 4)
 
 
 def _children(rng: np.random.Generator, parents: Floats, count: int) -> Floats:
@@ -125,6 +130,19 @@ def _look_along(state: SearchState, minimum: LocalMinimum) -> Steps[None]:
         if state.shortfall(value) <= _WORTH_DESCENT * state.task.progress.scale
     )
     yield from together(searches, 8)
+
+
+def _look_at_bounds(state: SearchState, point: Floats) -> Steps[None]:
+    """Move one variable to a bound, where a basin may be too thin for any sample to show."""
+    axes = state.rng.permutation(state.dimension)[:_AXES_TO_BOUNDS]
+    is_moved = np.eye(state.dimension, dtype=np.bool_)[axes]
+    ends = np.array([0, _INSIDE, 1, 1 - _INSIDE]).reshape(2, 2, 1, 1)
+    pairs = np.where(is_moved, ends, point).swapaxes(0, 1).reshape(-1, state.dimension)
+    points = state.region.pull_in(pairs)
+    values, inside = np.split((yield points), 2)
+    is_new = (values < inside) & ~state.archive.has_near(points[: len(values)], _KNOWN_CHILD)
+    rows = np.flatnonzero(is_new).tolist()
+    yield from together((_follow(state, points[row], values[row], _CHILD_STEP) for row in rows), 8)
 
 
 def _look_beside(state: SearchState, row: int) -> Steps[None]:
