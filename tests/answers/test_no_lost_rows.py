@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import NonlinearConstraint
+from scipy.optimize import NonlinearConstraint, rosen
 
 from manypeaks import InputError, find_optima
 
@@ -63,3 +63,31 @@ def test_a_domain_error_in_a_constraint_only_excludes_the_point():
     above = {"type": "ineq", "fun": lambda x: math.log(x[0])}
     found = find_optima(lambda x: x[0] ** 2, [(-3, 3)], constraints=above, rng=0)
     assert found.xl == pytest.approx(np.array([[1]]))
+
+
+def test_a_vertex_with_more_walls_than_variables_is_checked_cheaply():
+    walls = ["x + y <= 2", "x <= 1", "y <= 1", "2x + y <= 3"]
+    found = find_optima("-x - y", [(-3, 3)] * 2, constraints=walls, maxfev=600, rng=0)
+    assert found.xl == pytest.approx(np.array([[1, 1]]), abs=1e-12)
+    assert "polished" not in found.message
+
+
+def test_a_thin_basin_on_a_bound_is_found():
+    def function(x):
+        return (x[0] ** 2 - 1) ** 2 + np.cos(x[1])
+
+    found = find_optima(function, [(-2, 2), (-0.002, 5)], keep="all", rng=0)
+    assert sorted(found.xl[:, 1].round(3)) == [-0.002, -0.002, 3.142, 3.142]
+
+
+def test_a_descent_that_the_budget_cuts_short_is_not_confirmed():
+    found = find_optima(rosen, [(-2, 2)] * 10, maxfev=2000, rng=1)
+    assert all(note == "unchecked" or value < 1e-6 for note, value in zip(found.note, found.funl, strict=True))
+
+
+def test_two_ties_that_no_search_has_finished_are_both_listed():
+    def function(x):
+        return abs(x[0] ** 2 - 1) + np.abs(x[1:] - 0.3).sum(axis=0)
+
+    found = find_optima(function, [(-2, 2)] * 6, maxfev=12_000, vectorized=True, rng=1)
+    assert np.sort(found.xl[:, 0]) == pytest.approx([-1, 1], abs=1e-5)

@@ -22,6 +22,8 @@ from manypeaks._local.restoration import restore
 
 _WIDTHS = (1e-7, 1e-5, 1e-3)
 """Of forward differences, in units. A wider one is used if rounding hides the change."""
+_TOUCHING = 1e-10
+"""In units: the gap to a wall on which the point lies, but for rounding."""
 _AT_REST = 1e-5
 """In units. A shorter step that fails has only met the error of those differences."""
 _LEAST_CURVATURE = 0.2
@@ -98,7 +100,9 @@ def sqp_descent(
         if is_guess := hessian is None:
             hessian = np.eye(len(point)) * max(length(gradient), UNDERFLOW) / reach
         move, multipliers = walls.step(gradient, hessian)
-        pressed = np.flatnonzero(multipliers[: -2 * len(point)] > 0) + domain.equalities
+        # Where more walls meet than are needed, some that hold the point back get no multiplier.
+        is_active = (multipliers > 0) | (walls.gaps < _TOUCHING)
+        pressed = np.flatnonzero(is_active[: -2 * len(point)]) + domain.equalities
         distance, gain, active = length(move), -float(gradient @ move), tuple(pressed.tolist())
         if not math.isfinite(distance + gain):
             break
