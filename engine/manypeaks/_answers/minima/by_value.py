@@ -1,6 +1,6 @@
 """The verdict on a minimum by its value alone, when its full test is cut short.
 
-Two basins do not tie to six digits or more by chance, so a point that ties with a confirmed best has
+Two basins do not tie to eight digits by chance, so a point that ties with a confirmed best has
 reached its bottom. A point that is lower must have stopped falling. Either way it is not polished
 to the end, and its margin allows for the rest.
 """
@@ -17,8 +17,8 @@ NEARBY = 1e-2
 THOROUGH = 8000
 """Evaluations that a new best gets, since no tie vouches for its value. In a few variables they are
 enough to show a ring, or a sharp valley in which the search has stalled."""
-_OF_THE_VALUE = 1e-6
-"""Of a value, or of 1 if that is more. Without `tol`, values farther apart never tie."""
+_OF_THE_VALUE, _NEAR_ZERO = 1e-8, 1e-6
+"""Without `tol`, values tie only within this share of themselves, or within that much."""
 _SAFETY = 10
 """An estimate of what polishing could still gain is multiplied by this."""
 
@@ -53,7 +53,7 @@ class Watch:
 
     @property
     def _precision(self) -> float:
-        finest = max(_OF_THE_VALUE * max(abs(self._descent.at.value), 1), self._tol)
+        finest = max(_OF_THE_VALUE * abs(self._descent.at.value), _NEAR_ZERO, self._tol)
         return min(self._of_the_basin, finest)
 
     @property

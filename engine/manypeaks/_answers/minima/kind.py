@@ -152,19 +152,23 @@ class Minima(Kind):
         if not precision and self._shelf_levels[value] >= MOST_SAMPLES:
             return Optimum.refuted(point)
         watch = Watch(descent, self._tol, precision)
-        allowance = max(self._spare / 2, usual_check_cost(self._domain.dimension))
+        allowance = max(self._spare / 2, usual := usual_check_cost(self._domain.dimension))
         most, has_set = self._most_for_one(room), self.archive.noted(NOT_ISOLATED).any()
 
         def is_too_many(count: int) -> bool:
             watch.see(count)
+            if count > usual and self._row_reached(descent.at) is not None:
+                return True
             # Only the full test shows whether a point belongs to a set, or is a local minimum.
-            is_in_valley = descent.shape in (Shape.FLAT, Shape.SLOPE) and count < THOROUGH
+            is_in_valley = descent.shape in (Shape.FLAT, Shape.SLOPE) and (count < THOROUGH or self._task.is_formula)
             is_needed = is_in_valley or has_set or self._task.keep_local
             may_stop = count > allowance and not is_needed
             return count > most or (may_stop and watch.is_decided(self._best))
 
         optimum, cost = yield from counted(self._in_full(descent), is_too_many)
         self._spent += cost
+        if optimum is None and (row := self._row_reached(descent.at)) is not None:
+            return row
         if optimum is None:
             precision = yield from self._precision(descent.at)
             optimum = watch.verdict(-np.inf if has_set else self._best, precision)
@@ -214,6 +218,12 @@ class Minima(Kind):
         rises = (yield from values_at(probes)) - at.value
         depth = float(rises.max(initial=0, where=rises < np.inf))
         return min(self._task.tolerance, _OF_THE_DEPTH * depth)
+
+    def _row_reached(self, at: Position) -> int | None:
+        if not len(self.archive):
+            return None
+        is_known, rows = self.are_known(at.point[None], np.array([at.value]))
+        return int(rows[0]) if is_known[0] and not self.archive.optima[rows[0]].note else None
 
     def _drains_to_known(self, point: Floats, value: float) -> Queries[int | None]:
         """The row of a nearby optimum, if the way there only leads down."""
