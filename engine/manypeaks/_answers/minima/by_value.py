@@ -30,10 +30,11 @@ class Watch:
         self._descent, self._tol, self._of_the_basin = descent, tol, precision
         self._counts, self._values = [0], [descent.at.value]
 
-    def see(self, count: int) -> None:
-        """The descent is about to have made so many evaluations."""
+    def see(self, count: int) -> bool:
+        """The descent is about to have made so many evaluations. Says if it has just gained."""
         self._counts.append(count)
         self._values.append(self._descent.at.value)
+        return self._values[-1] < self._values[-2]
 
     def is_decided(self, best: float) -> bool:
         excess = self._descent.at.value - best

@@ -156,8 +156,7 @@ class Minima(Kind):
         most, has_set = self._most_for_one(room), self.archive.noted(NOT_ISOLATED).any()
 
         def is_too_many(count: int) -> bool:
-            watch.see(count)
-            if count > usual and self._row_reached(descent.at) is not None:
+            if watch.see(count) and count > usual and self._row_reached(descent.at) is not None:
                 return True
             # Only the full test shows whether a point belongs to a set, or is a local minimum.
             is_in_valley = descent.shape in (Shape.FLAT, Shape.SLOPE) and (count < THOROUGH or self._task.is_formula)
