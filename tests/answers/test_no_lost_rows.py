@@ -82,7 +82,10 @@ def test_a_thin_basin_on_a_bound_is_found():
 
 def test_a_descent_that_the_budget_cuts_short_is_not_confirmed():
     found = find_optima(rosen, [(-2, 2)] * 10, maxfev=2000, rng=1)
-    assert all(note == "unchecked" or value < 1e-6 for note, value in zip(found.note, found.funl, strict=True))
+    assert all(
+        note == "unchecked" or value < 1e-6
+        for note, value in zip(found.note, found.funl, strict=True)
+    )
 
 
 def test_two_ties_that_no_search_has_finished_are_both_listed():

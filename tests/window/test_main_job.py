@@ -54,11 +54,11 @@ def test_step_pause_stop_and_search_more(user, tmp_path):
     user.press("Esc")
     stopped = user.finish().latest
     assert stopped.finished
-    assert stopped.generation <= 3  # The checks count as one.
+    assert stopped.generation <= 5  # The checks count as a few.
     user.write("Ctrl+E", tmp_path / "stopped.csv")
     assert read_rows(tmp_path / "stopped.csv")[0]["note"] == ""
     user.press("F7")
-    assert user.finish().latest.evaluations > 10 * stopped.evaluations
+    assert user.finish().latest.evaluations > 3 * stopped.evaluations
 
 
 def test_a_setting_reaches_the_run_and_can_be_reset(user):

@@ -33,7 +33,7 @@ class FrugalMinima(Minima):
         return super().are_worth_checking(values, True, False)
 
     def are_urgent(self, values: Floats) -> Bools:
-        """All: until the search ends, their checks use only the points in hand, and cost nothing."""
+        """All: until the search ends, a check uses only the points in hand, and is free."""
         return np.ones(len(values), np.bool_)
 
     def examine(

@@ -159,7 +159,9 @@ class Minima(Kind):
             if watch.see(count) and count > usual and self._row_reached(descent.at) is not None:
                 return True
             # Only the full test shows whether a point belongs to a set, or is a local minimum.
-            is_in_valley = descent.shape in (Shape.FLAT, Shape.SLOPE) and (count < THOROUGH or self._task.is_formula)
+            is_in_valley = descent.shape in (Shape.FLAT, Shape.SLOPE) and (
+                count < THOROUGH or self._task.is_formula
+            )
             is_needed = is_in_valley or has_set or self._task.keep_local
             may_stop = count > allowance and not is_needed
             return count > most or (may_stop and watch.is_decided(self._best))
@@ -205,8 +207,9 @@ class Minima(Kind):
 
     def _in_full(self, descent: Descent) -> Queries[Optimum]:
         optimum = yield from settle(descent, self.archive.samples, self._may_be_pole)
-        if descent.at.scatter:
-            error = min(_SOLVER_ERROR * descent.at.scatter, _SOLVER_DIGITS * abs(optimum.value))
+        at = descent.at
+        if not self._task.is_formula and at.noise > FLOATS * least_noise(at.value):
+            error = min(_SOLVER_ERROR * at.noise, _SOLVER_DIGITS * abs(optimum.value))
             optimum.margin = max(optimum.margin, error)
         return optimum
 

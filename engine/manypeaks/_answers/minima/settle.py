@@ -20,6 +20,7 @@ TRUSTED_DIGITS = 1e-12
 margin allows for a point that is off by this share of itself."""
 _UNFINISHED = 4
 """In slacks. At a kink the noise stops CMA-ES while it is still about so far above the bottom."""
+_BENDING = 3
 _POLE_EXTENT = 1e-9
 
 
@@ -60,5 +61,12 @@ def settle(
             margin += yield from at.rise_within(TRUSTED_DIGITS)
         if valley.is_set:
             return Optimum(at.point, at.value, margin, 0 * floats, NOT_ISOLATED)
-        return Optimum(at.point, at.value, margin, (valley.extent + floats) * ~at.fixed)
+        # A floor may bend, so the other variables are unsure by the square of its length.
+        size = domain.size(at.point)
+        bend = (
+            size
+            * (_BENDING * (valley.extent / size).max()) ** 2
+            * (descent.shape is not Shape.BOWL)
+        )
+        return Optimum(at.point, at.value, margin, (valley.extent + bend + floats) * ~at.fixed)
     return Optimum.undecided(at.point, at.value, at.slack + gain)
