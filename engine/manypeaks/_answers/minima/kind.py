@@ -28,7 +28,7 @@ from manypeaks._answers.verdicts import (
     ValueScale,
     within_one_period,
 )
-from manypeaks._arrays import Bools, Floats
+from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import UNUSABLE, Queries
 from manypeaks._formula import Interval
 from manypeaks._local import CLEAR, FLOATS, between, counted, is_noise, values_at
@@ -46,6 +46,9 @@ _LEAST_IN_FULL = 16
 _OF_THE_DEPTH = 1e-4
 """In a wide box the search's tolerance is huge, so a value is decided to this share of its
 basin."""
+_FLAT, _LONGEST_FLOOR = 1e-6, 0.1
+"""Of a variable's size. Rounding hides a bowl's bottom over less than the first. One that is level
+for longer is taken to rise as a quartic, but never beyond the second."""
 _NEAR_TIE = 1e-3
 """Of the best value. A minimum that is left out by less is mentioned."""
 _SOLVER_ERROR, _SOLVER_DIGITS = 1e5, 1e-9
@@ -111,6 +114,21 @@ class Minima(Kind):
         is_close = values <= self._scale.best_value + np.where(may_improve, wide, close)
         is_close[:1] = True
         return np.asarray(is_close | self._task.keep_local)
+
+    def are_known(self, points: Floats, values: Floats) -> tuple[Bools, Ints]:
+        """So is a near tie that lies where a row's flat bottom would have risen to its value.
+
+        No hill test can show that, since a chord leaves the floor of a curved valley.
+        """
+        is_known, rows = super().are_known(points, values)
+        archive, sizes = self.archive, self._domain.size(points)
+        excesses, gaps = values - archive.values[rows], points - archive.points[rows]
+        floors = (archive.extents[rows] / sizes).max(axis=1, initial=0)
+        reach = np.minimum(4 * floors * (excesses / archive.margins[rows]) ** 0.25, _LONGEST_FLOOR)
+        is_on_floor = np.abs(gaps / sizes).max(axis=1, initial=0) < reach
+        is_on_floor &= (excesses <= TIE_BAND * self._scale.tolerance) & (floors > _FLAT)
+        is_on_floor &= ~gaps[:, self._domain.is_integer].any(axis=1)
+        return is_known | (is_on_floor & (not self._task.keep_local)), rows
 
     def are_urgent(self, values: Floats) -> Bools:
         is_close = values - self._best <= max(TIE_BAND * self._scale.tolerance, self._tol)
