@@ -21,6 +21,7 @@ margin allows for a point that is off by this share of itself."""
 _UNFINISHED = 4
 """In slacks. At a kink the noise stops CMA-ES while it is still about so far above the bottom."""
 _BENDING = 3
+"""A level stretch is only bracketed, so it may be so many times longer than was measured."""
 _POLE_EXTENT = 1e-9
 
 
