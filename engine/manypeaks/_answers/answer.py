@@ -82,7 +82,12 @@ class Answer:
             and kind.is_best_unexplained(candidates.values)
         ):
             extras.append((scale.best_point[None], np.array([scale.best_value]), False))
-        return offer_of(candidates, extras, self._objective)
+        return offer_of(
+            candidates,
+            extras,
+            self._objective,
+            lambda values: kind.are_worth_checking(values, True, True),
+        )
 
     def so_far(self) -> Optima:
         """What has been checked, and what looks as good. No row is singled out by a note."""

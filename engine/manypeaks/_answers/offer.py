@@ -1,5 +1,6 @@
 """The candidates that are offered to the checks: a method's own, and those from elsewhere."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -28,7 +29,13 @@ class Offer:
         return [point.tobytes() for point in self.points]
 
 
-def offer_of(candidates: Candidates, extras: list[Extra], objective: Objective) -> Offer:
+def offer_of(
+    candidates: Candidates,
+    extras: list[Extra],
+    objective: Objective,
+    could_matter: Callable[[Floats], Bools],
+) -> Offer:
+    """`could_matter` is given the values in order. Most of a long run's candidates do not."""
     count, precise = len(candidates.values), candidates.precise
     own = (
         objective.domain.from_unit(candidates.points) if precise is None else precise,
@@ -43,6 +50,7 @@ def offer_of(candidates: Candidates, extras: list[Extra], objective: Objective) 
     points, values, hits, converged = map(np.concatenate, zip(own, *others, strict=True))
     order = np.argsort(values, kind="stable")
     order = order[values[order] < UNUSABLE]
+    order = order[could_matter(values[order]) | converged[order]]
     return Offer(objective.allowed(points[order]), values[order], hits[order], converged[order])
 
 

@@ -20,10 +20,8 @@ from manypeaks._local.domain import EPSILON, UNDERFLOW, Domain, rounded
 from manypeaks._local.evaluated import Evaluated
 from manypeaks._local.face import Face
 from manypeaks._local.least_squares import LeastSquaresDescents
-from manypeaks._local.levenberg_marquardt import LevenbergMarquardt
+from manypeaks._local.levenberg_marquardt import DEFLATED, Arrived, LevenbergMarquardt
 from manypeaks._local.minimum import LocalMinimum
-from manypeaks._local.multistart import DEFLATED, Ends, Starts
-from manypeaks._local.newton import Newton
 from manypeaks._local.point_set import PointSet, distance_table
 from manypeaks._local.quadratic import (
     coefficient_count,
@@ -42,20 +40,18 @@ __all__ = [
     "EPSILON",
     "FLOATS",
     "UNDERFLOW",
+    "Arrived",
     "Cma",
     "Constraints",
     "Domain",
-    "Ends",
     "Evaluated",
     "Face",
     "LeastSquaresDescents",
     "LevenbergMarquardt",
     "LocalMinimum",
     "Measure",
-    "Newton",
     "PointSet",
     "Region",
-    "Starts",
     "Stencil",
     "Trial",
     "TrustRegion",

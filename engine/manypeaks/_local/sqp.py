@@ -123,11 +123,15 @@ def sqp_descent(
 
 
 def _placed(point: Floats, moves: Floats, domain: Domain, units: Floats, near: Floats) -> Floats:
-    """A move that the model takes to a bound ends exactly on it."""
+    """A move that the model takes to a bound ends exactly on it, and stays there if it can."""
     targets, slack = point + moves * units, _WIDTHS[0] * np.abs(moves).max() * units
     targets = np.where(targets - domain.low < slack, domain.low, targets)
     targets = np.where(domain.high - targets < slack, domain.high, targets)
-    return restore(domain, targets, units > 0, jacobian=near)[0]
+    is_held = ((targets == domain.low) | (targets == domain.high)).all(axis=0)
+    placed, breaches = restore(domain, targets, (units > 0) & ~is_held, jacobian=near)
+    if breaches.any() and is_held.any():
+        placed = restore(domain, targets, units > 0, jacobian=near)[0]
+    return placed
 
 
 def _gradient(

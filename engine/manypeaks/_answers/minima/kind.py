@@ -186,14 +186,13 @@ class Minima(Kind):
 
         optimum, cost = yield from counted(self._in_full(descent), is_too_many)
         self._spent += cost
+        self._shelf_levels[value] += not precision and descent.at.value < value
         if optimum is None and (row := self._row_reached(descent.at)) is not None:
             return row
         if optimum is None:
             precision = yield from self._precision(descent.at)
             optimum = watch.verdict(-np.inf if has_set else self._best, precision)
         at = descent.at
-        if not precision and at.value < value:
-            self._shelf_levels[value] += 1
         is_hidden = at.noise > max(
             _LOST_IN_NOISE * self._scale.scale, CLEAR * least_noise(at.value)
         )

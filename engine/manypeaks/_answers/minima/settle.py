@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from manypeaks._answers.minima.descent import Descent
+from manypeaks._answers.minima.landscape import Position
 from manypeaks._answers.minima.newton import Shape
 from manypeaks._answers.minima.pole import is_pole
 from manypeaks._answers.minima.valley import Valley, follow_valleys, slide
-from manypeaks._answers.verdicts import MOST_SAMPLES, NOT_ISOLATED, UNBOUNDED, Optimum
+from manypeaks._answers.verdicts import DISTINCT, MOST_SAMPLES, NOT_ISOLATED, UNBOUNDED, Optimum
 from manypeaks._arrays import Floats, Ints
 from manypeaks._ask_tell import Queries
 from manypeaks._local import FLOATS
@@ -62,8 +63,12 @@ def settle(
             margin += yield from at.rise_within(TRUSTED_DIGITS)
         if valley.is_set:
             return Optimum(at.point, at.value, margin, 0 * floats, NOT_ISOLATED)
-        # A floor may bend, so the other variables are unsure by the square of its length.
         size = domain.size(at.point)
+        is_spread = descent.shape is Shape.ROUGH and (valley.extent > DISTINCT * size).all()
+        if is_spread and (yield from _is_cusp(at)):
+            # The floats miss such a valley's floor by more than it slopes, so no rise is evidence.
+            return Optimum.undecided(at.point, at.value, margin)
+        # A floor may bend, so the other variables are unsure by the square of its length.
         bend = (
             size
             * (_BENDING * (valley.extent / size).max()) ** 2
@@ -71,3 +76,9 @@ def settle(
         )
         return Optimum(at.point, at.value, margin, (valley.extent + bend + floats) * ~at.fixed)
     return Optimum.undecided(at.point, at.value, at.slack + gain)
+
+
+def _is_cusp(at: Position) -> Queries[bool]:
+    """A hundred times as far out a kink is a hundred times as high, and a square root only ten."""
+    near = yield from at.rise_within(TRUSTED_DIGITS)
+    return 3 * near < (yield from at.rise_within(100 * TRUSTED_DIGITS)) < 50 * near

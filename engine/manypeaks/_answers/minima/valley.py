@@ -18,7 +18,7 @@ from manypeaks._answers.minima.landscape import Position
 from manypeaks._answers.minima.newton import FIRST_REACH
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Queries
-from manypeaks._local import CLEAR, UNDERFLOW, take_stencil, values_at
+from manypeaks._local import CLEAR, FLOATS, UNDERFLOW, restore, take_stencil, values_at
 
 _LONG, _SHORT = 0.1, 1e-6
 """A floor that is level for this share of a range is a set, for all that the function can tell. One
@@ -78,7 +78,8 @@ def _follow(at: Position, step: Floats, column: int) -> Queries[Valley]:
     domain, start, unit = at.landscape.domain, at.point.item(column), abs(step.item(column))
     room = domain.high[column] - start if step[column] > 0 else start - domain.low[column]
     long, extent = _LONG * domain.lengths(at.point)[column], np.abs(step)
-    level, risen, distance, leap, way = 0.0, math.inf, min(unit, room, long), 2.0, step / unit
+    distance = min(max(unit, FLOATS * domain.resolution(at.point)[column]), room, long)
+    level, risen, leap, way = 0.0, math.inf, 2.0, step / unit
     while level < distance and _END_BRACKET * level < risen:
         floor = yield from _floor(at, distance * way, column)
         height = (floor.value - at.value) / (2 * max(at.slack, floor.slack))
@@ -119,9 +120,9 @@ def slide(at: Position, stride: Floats, column: int) -> Queries[None]:
 def _floor(at: Position, offset: Floats, column: int) -> Queries[Position]:
     """The lowest point across the valley, where that variable has moved by the offset."""
     domain, fixed = at.landscape.domain, at.fixed | (np.arange(len(offset)) == column)
-    floor = replace(at, point=domain.clip(at.point + offset), fixed=fixed, active=())
-    floor.point = floor.interior().place(floor.point[None])[0]
-    floor.value = (yield from values_at(floor.point[None])).item(0)
+    points, breaches = restore(domain, (at.point + offset)[None], ~fixed)
+    value = math.inf if breaches.any() else (yield from values_at(points)).item(0)
+    floor = replace(at, point=points[0], value=value, fixed=fixed, active=())
     if at.slack < abs(floor.value - at.value) < math.inf:
         reach = max(float(np.abs(offset / domain.size(at.point)).max()), FIRST_REACH)
         yield from Descent(floor, at.value, reach).run()

@@ -20,14 +20,14 @@ _MOST_KEPT, _MOST_BATCHES = 64, 200
 
 class Arrivals:
     def __init__(self, state: SearchState) -> None:
-        self._state, self._lowest, self.changes = state, UNUSABLE / 2, 0
+        self._state, self._lowest = state, UNUSABLE / 2
         self._batches = [(np.empty((0, state.dimension)), np.empty(0))]
 
     def see(self, points: Floats, values: Floats) -> None:
         if (lowest := values.item(values.argmin())) <= self._level():
             self._lowest = min(self._lowest, lowest)
             self._batches.append((points.copy(), values))
-            self.changes += 1
+            self._state.changes += 1
             if len(self._batches) > _MOST_BATCHES:
                 self._batches = [self.unexplained()]
 

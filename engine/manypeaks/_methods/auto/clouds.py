@@ -17,8 +17,8 @@ CAPTURE = 0.4
 """A search this share of the way from a known optimum is tested for capture. Larger drops
 doomed searches sooner, but loses neighbouring optima."""
 
-_AT_ONCE = 2
-"""More widen the batches, but learn later of each other's finds."""
+_FIRST_CLOUDS, _AT_FIRST, _AT_ONCE = 6, 2, 4
+"""Side by side. More share the interpreter's time, but learn later of each other's finds."""
 _LOG2_STARTS = 5
 """A cloud starts from the farthest of up to 2^this random points. More favour the corners."""
 _LOG_STEPS = (-1.85, -1.1)
@@ -37,7 +37,8 @@ _ON_THE_WAY = np.array([[0.25], [0.5], [0.75]])
 
 
 def clouds(state: SearchState) -> Steps[None]:
-    return together((_cloud(state) for _ in itertools.count()), _AT_ONCE)
+    yield from together((_cloud(state) for _ in range(_FIRST_CLOUDS)), _AT_FIRST)
+    yield from together((_cloud(state) for _ in itertools.count()), _AT_ONCE)
 
 
 def _cloud(state: SearchState) -> Steps[None]:

@@ -7,10 +7,8 @@ import numpy as np
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import ModelForm, Queries, Query
 from manypeaks._local import EPSILON, Domain, LeastSquaresDescents
+from manypeaks._methods.auto.specialist import Found, Specialist
 from manypeaks._methods.auto.state import SearchState
-from manypeaks._methods.base import Candidates
-
-FITTING = "least squares"
 
 _WIDTH, _WIDTH_IF_THINNED, _BUDGET_A_DESCENT = 48, 16, 60
 _CHANGED, _POOL = 0.5, 12
@@ -47,11 +45,13 @@ class _End:
     """Over all the rows."""
 
 
-class FitSearch:
+class FitSearch(Specialist):
+    name, share = "least squares", 0.3
+
     def __init__(self, state: SearchState, domain: Domain, form: ModelForm) -> None:
-        self.changes = 0
-        self._state, self._task, self._domain, self._form = state, state.task, domain, form
-        self._ends: list[_End] = []
+        super().__init__(state, domain)
+        self._form, self.is_alone = form, not (form.has_steps or state.task.region)
+        self._fits: list[_End] = []
         """Best first."""
         self._images: list[tuple[Floats, int]] = []
         self._ended = self._last_news = 0
@@ -67,7 +67,7 @@ class FitSearch:
         wait = _LEAST_FRUITLESS * (1 + (~self._form.is_linear).sum())
         wait *= _IF_LOCAL if self._task.keep_local else 1
         rarest = min((end.hits for end in self._leading()), default=0)
-        regular = sum(end.rank == self._domain.dimension for end in self._ends)
+        regular = sum(end.rank == self._domain.dimension for end in self._fits)
         rugged = min(_FOR_EACH_END * regular, _MOST_IF_RUGGED * wait)
         wait = max(wait * (1 if rarest > 3 else 3), self._last_news, rugged)
         is_busy = self._images or (self._is_improving and self.fruitless < 2 * wait)
@@ -75,7 +75,7 @@ class FitSearch:
 
     def reason_to_stop(self) -> str:
         reason = f"The search ended by itself: its last {self.fruitless:,} descents found nothing"
-        if self._ends and self._endless_at <= self._ceiling():
+        if self._fits and self._endless_at <= self._ceiling():
             return (
                 f"{reason} better. There are many more equally good fits than these, as when a "
                 "phase or a frequency has no bounds. Give bounds to choose among them."
@@ -101,7 +101,7 @@ class FitSearch:
                     lengths[place] = domain.magnitude(points[place])
                 descents.start(is_vacant, points, lengths)
             reply = yield Query(descents.trials.copy(), 1, is_estimate=form.is_thinned)
-            best = min(self._ends[0].value if self._ends else np.inf, descents.values.min())
+            best = min(self._fits[0].value if self._fits else np.inf, descents.values.min())
             is_vacant, has_converged = descents.tell(reply, None if task.keep_local else best)
             for row in np.flatnonzero(has_converged):
                 point, value = descents.points[row].copy(), float(descents.values[row])
@@ -113,45 +113,43 @@ class FitSearch:
             ):
                 self._checked, self._last_news = len(task.progress.checked.optima), self._ended
             going = descents.values[~is_vacant].min(initial=np.inf)
-            self._is_improving = bool(self._ends) and going < self._ends[0].value * (1 - _TIE)
+            self._is_improving = bool(self._fits) and going < self._fits[0].value * (1 - _TIE)
             before, self._ended = self.fruitless, self._ended + int(is_vacant.sum())
-            self.changes += before < _SETTLED <= self.fruitless
+            self._state.changes += before < _SETTLED <= self.fruitless
             self._state.searches += int(is_vacant.sum())
             places, values = domain.to_unit(descents.points), descents.values.copy()
             self._state.active.show_each("descent", places, values, np.flatnonzero(is_vacant))
             if fresh := [end for end in self._wanted() if end.whole_value is None]:
                 whole = (yield Query(np.array([end.point for end in fresh]))).values
                 for end, value in zip(fresh, whole.tolist(), strict=True):
-                    end.whole_value, self.changes = value, self.changes + 1
+                    end.whole_value, self._state.changes = value, self._state.changes + 1
 
-    def candidates(self) -> Candidates:
+    def found(self) -> Found:
         ends = [end for end in self._wanted() if end.whole_value is not None]
-        points = np.reshape([end.point for end in ends], (-1, self._domain.dimension))
-        return Candidates(
-            self._domain.to_unit(points),
+        return Found.of(
+            np.reshape([end.point for end in ends], (-1, self._domain.dimension)),
             np.array([end.whole_value for end in ends], float),
             np.array([end.hits for end in ends], np.int64),
-            points,
-            np.full(len(ends), self.fruitless >= _SETTLED),
+            self.is_alone and self.fruitless >= _SETTLED,
         )
 
     def _ceiling(self) -> float:
         tie, tol = _TIE_IF_THINNED if self._form.is_thinned else _TIE, self._task.tol
-        return self._ends[0].value * (1 + tie) + self._floor + 2 * tol
+        return self._fits[0].value * (1 + tie) + self._floor + 2 * tol
 
     def _leading(self) -> list[_End]:
-        ceiling = self._ceiling() if self._ends else 0
-        return [end for end in self._ends if end.value <= ceiling]
+        ceiling = self._ceiling() if self._fits else 0
+        return [end for end in self._fits if end.value <= ceiling]
 
     def _wanted(self) -> list[_End]:
         """A local fit in which a term has vanished or merged is a fit of a smaller model."""
-        if not (self._task.keep_local and self._ends):
+        if not (self._task.keep_local and self._fits):
             return self._leading()
-        ceiling, rank = self._ceiling(), self._ends[0].rank
-        return [end for end in self._ends if end.value <= ceiling or end.rank >= rank]
+        ceiling, rank = self._ceiling(), self._fits[0].rank
+        return [end for end in self._fits if end.value <= ceiling or end.rank >= rank]
 
     def _record(self, point: Floats, value: float, hessian: Floats, credit: int) -> None:
-        ends, diagonal = self._ends, np.diag(hessian) / 2
+        ends, diagonal = self._fits, np.diag(hessian) / 2
         whole, terms = None if self._form.is_thinned else value, float(diagonal @ point**2)
         value += 4 * EPSILON * (terms * value) ** 0.5  # Huge parameters may round to a lucky value.
         if ends and value <= ends[0].value * (1 + _TIE):  # Their rounding must not blur the rest.
@@ -164,7 +162,7 @@ class FitSearch:
         for end in level:
             gap = end.point - point
             if gap @ hessian @ gap <= _SAME * value + self._floor and end.rank == rank:
-                end.hits, self.changes = end.hits + credit, self.changes + 1
+                end.hits, self._state.changes = end.hits + credit, self._state.changes + 1
                 return
         if rank < len(point) and sum(end.rank < len(point) for end in level) >= _MOST_SINGULAR:
             level[0].hits += 1
@@ -178,11 +176,11 @@ class FitSearch:
         ends.append(end := _End(point, value, rank, credit, whole))
         ends.sort(key=lambda each: each.value)
         del ends[_MOST_ENDS:]
-        self.changes += 1
+        self._state.changes += 1
         is_new_fit = rank == len(point) and not is_endless and end in self._wanted()
         if is_best or (is_new_fit and value <= self._ceiling()):
             self._last_news = self._ended
-            self._state.note_find(FITTING)
+            self._state.note_find(self.name)
         if credit and is_new_fit:
             self._images += [(image, 0) for image in self._relabelled(point)]
 
@@ -216,9 +214,9 @@ class FitSearch:
             landmarks = rng.choice(form.landmarks, shape) ** rng.choice((1, 1, -1), shape)
             is_taken = (rng.random(shape) < _AT_A_LANDMARK) & (domain.clip(landmarks) == landmarks)
             points = np.where(is_taken, landmarks, points)
-        if self._ends and (~form.is_linear).sum() > 1:
-            ranks = (min(len(self._ends), _POOL) * rng.random(count) ** 2).astype(int)
-            parents = np.array([self._ends[rank].point for rank in ranks])
+        if self._fits and (~form.is_linear).sum() > 1:
+            ranks = (min(len(self._fits), _POOL) * rng.random(count) ** 2).astype(int)
+            parents = np.array([self._fits[rank].point for rank in ranks])
             order = np.where(form.is_linear, 2, rng.random(shape)).argsort().argsort()
             drawn = np.minimum(rng.choice((1, 1, 2, 3), (count, 1)), (~form.is_linear).sum() - 1)
             is_kept = (order >= drawn) & ~form.is_linear

@@ -1,17 +1,14 @@
 """Searches among whole numbers: all of them if they are few, and otherwise by strides."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
-from manypeaks._arrays import Bools, Floats
+from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import UNUSABLE, Queries, Query
 from manypeaks._local import Domain
+from manypeaks._methods.auto.specialist import Found, Specialist
 from manypeaks._methods.auto.state import SearchState
-from manypeaks._methods.base import Candidates, Task
-
-STRIDES = "strides"
 
 _BATCHES, _LEAST_BATCH, _MOST_SHOWN = 40, 16, 500
 _SHARE_OF_BUDGET = 0.8
@@ -21,37 +18,34 @@ _NEARLY_ZERO = 1e-16
 _WALKERS, _MOST_KEPT = 32, 5000
 
 
-def point_count(domain: Domain) -> float:
-    return math.prod((domain.spans + 1).tolist()) if domain.is_integer.all() else math.inf
-
-
-def can_try_all(task: Task, patience: float) -> bool:
+def whole_number_search(state: SearchState, domain: Domain, patience: float) -> Specialist:
     """`patience` is how many evaluations a search would wait for news anyway."""
-    most = min(_SHARE_OF_BUDGET * task.budget, 10 * patience if task.is_formula else 2 * patience)
-    return task.domain is not None and point_count(task.domain) <= most
+    most = min(
+        _SHARE_OF_BUDGET * state.task.budget, patience * (10 if state.task.is_formula else 2)
+    )
+    is_few = math.prod((domain.spans + 1).tolist()) <= most
+    return (Enumeration if is_few else Strides)(state, domain)
 
 
-class Enumeration:
+class Enumeration(Specialist):
+    name, share, is_alone = "whole numbers", 1, True
+
     def __init__(self, state: SearchState, domain: Domain) -> None:
-        self._state, self._domain = state, domain
-        self._values = np.full((domain.spans + 1).astype(np.int64), np.inf)
-        self.tried = 0
+        super().__init__(state, domain)
+        self._values, self.tried = np.full((domain.spans + 1).astype(np.int64), np.inf), 0
 
-    def batches(self) -> Iterator[Query]:
+    def steps(self) -> Queries[None]:
         """In random order, so that a run that is stopped has an even sample."""
         order = self._state.rng.permutation(self._values.size)
         size = max(len(order) // _BATCHES, _LEAST_BATCH)
         for places in np.split(order, range(size, len(order), size)):
-            yield Query(self._points(places))
+            self._values.flat[places] = values = (yield Query(self._points(places))).values
+            self.tried, self._state.changes = self.tried + len(values), self._state.changes + 1
+            shown = self._domain.to_unit(self._points(places[:_MOST_SHOWN]))
+            self._state.active.show(self.name, shown, values[:_MOST_SHOWN])
 
-    def tell(self, query: Query, values: Floats) -> None:
-        self._values[tuple((query.points - self._domain.low).astype(np.int64).T)] = values
-        self.tried += len(values)
-        shown = self._domain.to_unit(query.points[:_MOST_SHOWN])
-        self._state.active.show("whole numbers", shown, values[:_MOST_SHOWN])
-
-    def candidates(self) -> Candidates:
-        task, values = self._state.task, self._values
+    def found(self) -> Found:
+        task, values = self._task, self._values
         is_wanted = values < UNUSABLE
         if task.seeks_roots:
             is_wanted &= values <= _NEARLY_ZERO * task.progress.scale
@@ -60,10 +54,9 @@ class Enumeration:
         else:
             is_wanted &= values <= values.min() + task.tolerance
         places = np.flatnonzero(is_wanted)
-        points, is_done = self._points(places), np.full(len(places), self.tried == values.size)
-        return Candidates(self._domain.to_unit(points), values.flat[places], None, points, is_done)
+        return Found.of(self._points(places), values.flat[places], 1, self.tried == values.size)
 
-    def _points(self, places: np.ndarray) -> Floats:
+    def _points(self, places: Ints) -> Floats:
         return np.asarray(
             self._domain.low + np.column_stack(np.unravel_index(places, self._values.shape))
         )
@@ -78,14 +71,10 @@ class Enumeration:
         return is_lowest
 
 
-class Strides:
+class Strides(Specialist):
     """Each walker tries random steps in a few integers, of any length up to one that it adapts."""
 
-    def __init__(self, state: SearchState, domain: Domain) -> None:
-        self.ends: dict[bytes, tuple[Floats, float, int]] = {}
-        """Each with its value, and how often it was reached."""
-        self.changes = 0
-        self._state, self._domain = state, domain
+    name, share = "strides", 5
 
     def steps(self) -> Queries[None]:
         domain, rng, shape = self._domain, self._state.rng, (_WALKERS, self._domain.dimension)
@@ -109,19 +98,19 @@ class Strides:
             strides = np.abs(np.where(is_new[:, None], points, moves)).max(axis=1, keepdims=True)
             reaches = np.where(is_better[:, None], 2 + strides, np.maximum(0.8 * reaches, 2))
             failures = np.where(is_new, 1, np.where(is_better, 0, failures + 1))
-            is_root = self._state.task.seeks_roots & (values == 0)
+            is_root = self._task.seeks_roots & (values == 0)
             for row in np.flatnonzero((failures > patience) | is_root):
                 self._record(points[row].copy(), values.item(row))
                 failures[row] = -1
-            self._state.active.show(STRIDES, domain.to_unit(points), values.copy())
+            self._state.active.show(self.name, domain.to_unit(points), values.copy())
 
     def _starts(self, count: int) -> Floats:
         """Anywhere; or, for half of them, a known best end moved by the gap between two others."""
         domain, rng = self._domain, self._state.rng
         starts = domain.from_unit(self._state.random_points(count))
-        if self.ends:
-            best = sorted(self.ends.values(), key=lambda end: end[1])[: 8 + len(self.ends) // 8]
-            a, b, c = np.array([end[0] for end in best])[rng.integers(len(best), size=(3, count))]
+        if len(values := self._ends.values):
+            best = self._ends.points[values.argsort(kind="stable")[: 8 + len(values) // 8]]
+            a, b, c = best[rng.integers(len(best), size=(3, count))]
             near = domain.clip(
                 a + b - c + rng.integers(-1, 2, a.shape) * (rng.random((count, 1)) < 0.5)
             )
@@ -130,8 +119,7 @@ class Strides:
 
     def _record(self, point: Floats, value: float) -> None:
         self._state.searches += 1
-        key = point.tobytes()
-        is_wanted = self._state.task.keep_local or len(self.ends) < _MOST_KEPT
-        if value < UNUSABLE and (is_wanted or value <= min(end[1] for end in self.ends.values())):
-            self.ends[key] = point, value, self.ends.get(key, (point, value, 0))[2] + 1
-            self.changes += 1
+        values = self._ends.values
+        is_wanted = self._task.keep_local or len(values) < _MOST_KEPT or value <= values.min()
+        if value < UNUSABLE and is_wanted and not self._count_repeats(point[None], 0)[0]:
+            self._add_end(point, value)

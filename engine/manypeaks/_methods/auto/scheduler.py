@@ -27,6 +27,8 @@ class ScheduledSearch:
     steps: StepsOrQueries[None]
     share: float
     opens_at: int
+    needs: int = 0
+    """Local searches that must have ended first, if it builds on their results."""
     has_work: Callable[[], bool] | None = None
     """If it is not always to be run."""
     asked: Floats | Query | None = None
@@ -42,13 +44,13 @@ class ScheduledSearch:
 class Scheduler:
     def __init__(self, searches: list[ScheduledSearch], finds: Mapping[str, int]) -> None:
         self._searches, self._finds = searches, finds
-        self._first_opening = min(search.opens_at for search in searches)
+        self._first_opening = min(search.opens_at for search in searches if not search.needs)
         self._batch: list[tuple[ScheduledSearch, int]] = []
 
-    def ask(self, spent: int) -> Floats | Query:
+    def ask(self, spent: int, ended: int) -> Floats | Query:
         """A query in the user's units has a batch to itself."""
         now = max(spent, self._first_opening)
-        opened = [each for each in self._searches if each.opens_at <= now]
+        opened = [each for each in self._searches if each.opens_at <= now and each.needs <= ended]
         opened.sort(key=lambda search: search.clock)
         self._batch, parts, count = [], [], 0
         for search in opened:

@@ -26,7 +26,7 @@ class AutoSettings:
     funnels: bool = setting(True, "Has no effect, and is accepted so that older scripts still run.")
     focus: bool = setting(True, "Search more around the best optima when they lie close together.")
     newton: bool = setting(
-        True, "Use equations' residuals and formulas' derivatives, from many starts."
+        True, "For equations: use Newton's method on their residuals, from many starts."
     )
     zoom: bool = setting(
         True, "Search again around an optimum whose basin is tiny beside the bounds."

@@ -43,6 +43,8 @@ class SearchState:
         """How many wanted optima each kind of search was the first to reach."""
         self.searches = 0
         """How many local searches have ended."""
+        self.changes = 0
+        """It grows when the candidates change, other than in the archive."""
         self._own_last_find = Effort()
         self._set_samples = 0
 

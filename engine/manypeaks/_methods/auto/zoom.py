@@ -1,6 +1,6 @@
 """Search again around an optimum at its own scale, where the box is too wide to resolve it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import UNUSABLE, Queries, Query
 from manypeaks._local import Domain, Region
+from manypeaks._methods.auto.specialist import Found
 from manypeaks._methods.auto.state import SearchState
 from manypeaks._methods.base import CheckedOptimum, Effort, Method, Progress, Task
 
@@ -79,6 +80,13 @@ class Zoom:
 
     def has_work(self) -> bool:
         return self._is_busy or self._next_optimum() is not None
+
+    def found(self) -> Iterator[Found]:
+        for window, search in self.searches:
+            found = search.candidates()
+            assert found.hits is not None
+            kept = ~window.are_cut_off(found.points)
+            yield Found.of(window.to_user(found.points[kept]), found.values[kept], found.hits[kept])
 
     def steps(self) -> Queries[None]:
         yield from self._look_near_zero()
@@ -162,6 +170,7 @@ class Zoom:
             best = min(best, values.min())
             progress.tolerance = max(1e-8 * scale, 1e-14 * abs(best) * (best < UNUSABLE))
             progress.effort = Effort(progress.effort.spent + len(points))
+            self._state.changes += 1
             self._state.active.show("closer search", domain.to_unit(points), values)
         self._state.active.hide("closer search")
 

@@ -1,4 +1,4 @@
-"""Newton-type descents from starts at every scale, for equations and for formulas."""
+"""The search for roots: Levenberg-Marquardt descents from starts at every scale."""
 
 import numpy as np
 
@@ -6,19 +6,16 @@ from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Queries
 from manypeaks._local import (
     DEFLATED,
+    UNDERFLOW,
+    Arrived,
     Domain,
-    Ends,
     LevenbergMarquardt,
-    Newton,
-    PointSet,
-    Starts,
     allowed,
     distance_table,
 )
 from manypeaks._methods.auto.edges import starts_by_edges
+from manypeaks._methods.auto.specialist import Specialist
 from manypeaks._methods.auto.state import SearchState
-
-NEWTON = "Newton's method"
 
 _WIDTH, _DESCENTS_A_BUDGET = 128, 400
 """Descents side by side, unless the budget is less than so many evaluations of a slope for each.
@@ -48,95 +45,79 @@ _LEAST_KEPT, _KEPT_PER_OPTIMUM, _SPENT_PER_KEPT = 60, 4, 500
 that are confirmed, and slowly with time."""
 
 
-class Multistart:
-    """It has an archive of its own, as the unit cube cannot hold its digits."""
+class RootSearch(Specialist):
+    name = "Newton's method"
+    share = 20
+    """Less helps where residuals have no useful slope, and slows the rest."""
 
     def __init__(self, state: SearchState, domain: Domain) -> None:
-        self.points: Floats = np.empty((0, domain.dimension))
-        self.values: Floats = np.empty(0)
-        self.hits = np.empty(0, np.int64)
-        self.is_regular = np.empty(0, np.bool_)
-        self.changes = 0
-        self._state, self._domain, self._index = state, domain, PointSet()
-        self._spread = self.points
+        super().__init__(state, domain)
+        self._spread = self._ends.points
         self._queued: list[tuple[Floats, Floats]] = []
-        self._kept = [0, 0]
-        """Of those with a regular and a singular derivative."""
 
     def steps(self) -> Queries[None]:
-        task, domain = self._state.task, self._domain
+        state, task, domain = self._state, self._task, self._domain
         cost = 1 if task.has_derivatives else domain.dimension + 1
-        most = min(
-            _WIDTH if task.seeks_roots else _WIDTH // 2, max(4, 20_000 // domain.dimension**2)
-        )
+        most = min(_WIDTH, max(4, 20_000 // domain.dimension**2))
         if not task.is_formula:  # A model that may be dear should show its first roots early.
             most = min(most, _WIDTH_A_VARIABLE * domain.dimension)
-        elif not task.seeks_roots:  # Wide batches would get few turns beside the other searches.
-            most = min(most, _WIDTH_A_VARIABLE * max(domain.dimension - 1, 1))
-        width = int(np.clip(task.budget // (_DESCENTS_A_BUDGET * cost), 2, most))
-        descents = (LevenbergMarquardt if task.seeks_roots else Newton)(domain, width)
+        width = next_edges = int(np.clip(task.budget // (_DESCENTS_A_BUDGET * cost), 2, most))
+        descents = LevenbergMarquardt(domain, width)
         is_narrow = width <= _NARROW and not task.is_formula
-        next_edges = width
         while True:
-            if task.seeks_roots and not is_narrow and self._state.searches > next_edges:
-                next_edges = _EDGES_AGAIN * self._state.searches
-                self._queued += yield from starts_by_edges(self._state, domain)
+            if not is_narrow and state.searches > next_edges:
+                next_edges = _EDGES_AGAIN * state.searches
+                self._queued += yield from starts_by_edges(state, domain)
             if count := len(descents.vacant):
                 is_opening = is_narrow and len(self._spread) < _SPREAD * domain.dimension
-                descents.start(self._spread_starts(count) if is_opening else self._starts(count))
+                descents.start(*(self._spread_starts if is_opening else self._starts)(count))
             self._record((yield from descents.iterate()))
-            self._state.searches += len(descents.vacant)
+            state.searches += len(descents.vacant)
             places, values = domain.to_unit(descents.points), descents.values.copy()
-            self._state.active.show_each("Newton", places, values, descents.vacant)
+            state.active.show_each("Newton", places, values, descents.vacant)
 
-    def _spread_starts(self, count: int) -> Starts:
+    def _spread_starts(self, count: int) -> tuple[Floats, Floats, Floats]:
         """Each is the farthest of some random points from the earlier starts and their ends."""
         domain = self._domain
         for _ in range(count):
             offered = 0.05 + 0.9 * self._state.rng.random((10, domain.dimension))
             offered = self._state.stretched(offered)
-            taken = np.vstack([self._spread, domain.to_unit(self.points)])
+            taken = np.vstack([self._spread, domain.to_unit(self._ends.points)])
             room = distance_table(offered, taken).min(axis=1, initial=np.inf)
             self._spread = np.vstack([self._spread, offered[room.argmax()]])
         points = domain.from_unit(self._spread[-count:])
-        avoided = np.full((count, DEFLATED, domain.dimension), np.inf)
-        return Starts(points, domain.lengths(points) / 2, avoided)
+        return points, domain.lengths(points) / 2, np.array(np.inf)
 
-    def _starts(self, count: int) -> Starts:
-        domain, rng = self._domain, self._state.rng
+    def _starts(self, count: int) -> tuple[Floats, Floats, Floats]:
+        """With their lengths, and the roots that are deflated for each."""
+        domain, rng, known = self._domain, self._state.rng, self._ends.points
         kinds = np.searchsorted(_KINDS, rng.random(count))
         shrinkage = 10 ** (-_DECADES * rng.random((count, domain.dimension)) ** _RARITY)
         shrinkage = np.where((kinds == _NEAR_ZERO)[:, None], shrinkage[:, :1], shrinkage)
         shrinkage[(kinds != _NEAR_ZERO) & (kinds != _NEAR_AXES)] = 1
-        if self._state.task.seeks_roots and not self._state.searches and count > 4:
-            shrinkage[-1] = (
-                0  # Zero is often a root, and where it ends a domain no descent gets there.
-            )
+        # Zero is often a root, and where it ends a domain no descent gets there.
+        shrinkage[-1] *= bool(self._state.searches) or count <= _NARROW
         zero = domain.clip(np.zeros(domain.dimension))
         points = zero + (domain.from_unit(self._state.random_points(count)) - zero) * shrinkage
         lengths = domain.lengths(points) / 2 * shrinkage
-        avoided = np.full((count, DEFLATED, domain.dimension), np.inf)
-        if (boxes := self._state.task.progress.open_boxes) is not None:
+        deflated = np.full((count, DEFLATED, domain.dimension), np.inf)
+        if (boxes := self._task.progress.open_boxes) is not None:
             rows = np.flatnonzero((kinds == _ANYWHERE) & (rng.random(count) < _IN_OPEN_BOXES))
             low, high = np.array(boxes)[:, rng.integers(len(boxes[0]), size=len(rows))]
             points[rows] = low + (high - low) * rng.random(low.shape)
             lengths[rows] = high - low + 1e-9 * np.abs(high)
-        if len(known := self._known()):
-            if len(rows := np.flatnonzero(kinds == _BESIDE)):
-                centres = known[rng.integers(len(known), size=len(rows))]
-                lengths[rows] = self._lengths_beside(centres)
-                points[rows] = centres + lengths[rows] * rng.standard_normal(centres.shape) / 2
-                if self._state.task.seeks_roots:
-                    avoided[rows] = _nearest(centres, lengths[rows], known, rng)
-            if len(rows := np.flatnonzero(kinds == _RECOMBINED)) and len(known) > 1:
-                points[rows] = _recombined(known, len(rows), rng)
-                lengths[rows] = np.minimum(
-                    np.ptp(known, axis=0) + np.abs(points[rows]), domain.spans
-                )
+        if len(known) and len(rows := np.flatnonzero(kinds == _BESIDE)):
+            centres = known[rng.integers(len(known), size=len(rows))]
+            lengths[rows] = self._lengths_beside(centres)
+            points[rows] = centres + lengths[rows] * rng.standard_normal(centres.shape) / 2
+            deflated[rows] = _nearest(centres, lengths[rows], known, rng)
+        if len(known) > 1 and len(rows := np.flatnonzero(kinds == _RECOMBINED)):
+            points[rows] = _recombined(known, len(rows), rng)
+            lengths[rows] = np.minimum(np.ptp(known, axis=0) + np.abs(points[rows]), domain.spans)
         for row in range(min(len(self._queued), count // 2 + 1)):
-            points[row], lengths[row], avoided[row] = *self._queued.pop(), np.inf
-        inside = domain.clip(points)
-        return Starts(domain.clip(2 * inside - points), np.maximum(lengths, 1e-300), avoided)
+            points[row], lengths[row], deflated[row] = *self._queued.pop(), np.inf
+        mirrored = domain.clip(2 * domain.clip(points) - points)
+        return mirrored, np.maximum(lengths, UNDERFLOW), deflated
 
     def _lengths_beside(self, centres: Floats) -> Floats:
         """In proportion to each coordinate, or to the ranges, as either may be the natural unit."""
@@ -152,59 +133,22 @@ class Multistart:
         decades = high + (low - high) * nearness**_RARITY
         return np.asarray(np.minimum(sizes * 10**decades, spans / 2))
 
-    def _known(self) -> Floats:
-        task = self._state.task
-        if task.seeks_roots or task.keep_local or not len(self.values):
-            return self.points
-        return self.points[np.argsort(self.values)[: 2 * len(self._wanted()) + 4]]
-
-    def _wanted(self) -> Floats:
-        return np.extract(
-            self.values <= self.values.min() + self._state.task.tolerance, self.values
-        )
-
-    def _record(self, ends: Ends) -> None:
-        if not len(ends.values):
+    def _record(self, arrived: Arrived) -> None:
+        if not len(arrived.values):
             return
-        task, scaled = self._state.task, self._domain.scaled
-        ends = ends._replace(points=allowed(self._domain, ends.points)[0])
-        confirmed = len(task.progress.checked.optima) if task.progress.checked else len(self.values)
-        most = (
-            _LEAST_KEPT
-            + _KEPT_PER_OPTIMUM * confirmed
-            + task.progress.effort.spent // _SPENT_PER_KEPT
-        )
-        is_known = np.zeros(len(ends.values), np.bool_)
-        if len(self.values):
-            near = self._index.nearest(scaled(ends.points))[0]
-            is_known[:] = (np.abs(self.points[near] - ends.points) <= ends.errors).all(axis=1)
-            np.add.at(self.hits, near[is_known], 1)
-        for point, value, errors, is_singular in zip(
-            *(each[~is_known] for each in ends), strict=True
-        ):
-            is_same = (np.abs(self.points - point) <= errors).all(axis=1)
-            is_best = value < self.values.min(initial=UNUSABLE) - task.tolerance
-            if is_same.any():
-                self.hits[is_same.argmax()] += 1
-            elif (
-                is_best
-                or self._kept[int(is_singular)] < most
-                or not (is_singular or task.seeks_roots)
-            ):
-                self._kept[int(is_singular)] += 1
-                self._index.append(scaled(point))
-                self.points, self.values = (
-                    np.vstack([self.points, point]),
-                    np.append(self.values, value),
-                )
-                self.hits = np.append(self.hits, 1)
-                self.is_regular = np.append(self.is_regular, not is_singular)
-                best = min(self._state.archive.best, self.values.min())
-                if not is_singular and (
-                    task.seeks_roots or task.keep_local or value <= best + task.tolerance
-                ):
-                    self._state.note_find(NEWTON)
-        self.changes += 1
+        progress = self._task.progress
+        arrived = arrived._replace(points=allowed(self._domain, arrived.points)[0])
+        confirmed = len(progress.checked.optima if progress.checked else self._ends.values)
+        most = _LEAST_KEPT + _KEPT_PER_OPTIMUM * confirmed
+        most += progress.effort.spent // _SPENT_PER_KEPT
+        for row in np.flatnonzero(~self._count_repeats(arrived.points, arrived.errors)).tolist():
+            ends, (point, value, errors, is_regular) = self._ends, (each[row] for each in arrived)
+            is_best = value < ends.values.min(initial=UNUSABLE) - progress.tolerance
+            has_room = is_best or np.count_nonzero(ends.converged == is_regular) < most
+            if not self._count_repeats(point[None], errors)[0] and has_room:
+                self._add_end(point, value, is_regular)
+                if is_regular:
+                    self._state.note_find(self.name)
 
 
 def _nearest(centres: Floats, lengths: Floats, known: Floats, rng: np.random.Generator) -> Floats:
