@@ -25,6 +25,7 @@ from manypeaks._local.minimum import LocalMinimum
 from manypeaks._local.point_set import PointSet, distance_table
 from manypeaks._local.quadratic import (
     coefficient_count,
+    interpolate,
     quadratic_terms,
     slope_and_hessian,
     trust_step,
@@ -67,6 +68,7 @@ __all__ = [
     "distance_table",
     "folded",
     "forward_jacobian",
+    "interpolate",
     "is_noise",
     "length",
     "noise_near",

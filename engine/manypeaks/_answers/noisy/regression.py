@@ -75,7 +75,7 @@ def check_by_regression(
     ceiling: Callable[[], float],
 ) -> Queries[Estimate]:
     """It ends early, unchecked, where `is_known`. Above the ceiling it spares its `effort`."""
-    frame = Frame(domain, point, turned=True)
+    frame = Frame(domain, point)
     design = _Design(frame, rng, least_noise)
     is_sure = yield from frame.queries(
         design.steps(effort, lambda unit: is_known(frame.to_user(unit)), ceiling)

@@ -10,11 +10,11 @@ from manypeaks._local import Domain, Region, translated
 
 
 class Frame:
-    """The search's own cube; but periodic variables may be turned, to put the seam far away."""
+    """The search's own cube; but periodic variables are turned, to put the seam far away."""
 
-    def __init__(self, domain: Domain, point: Floats, *, turned: bool) -> None:
+    def __init__(self, domain: Domain, point: Floats) -> None:
         unit, self._domain = np.clip(domain.to_unit(point), 0, 1), domain
-        self._turn = np.where(domain.is_periodic & turned, unit - 0.5, 0)
+        self._turn = np.where(domain.is_periodic, unit - 0.5, 0)
         self.start: Floats = unit - self._turn
         constraints = domain.constraints and domain.constraints.through(self.to_user)
         self.region = Region(domain.dimension, constraints)
