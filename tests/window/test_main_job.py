@@ -43,7 +43,9 @@ def test_bounds_follow_the_variables_and_take_any_number(user):
     assert "lower bound of a" in user.sidebar.mistake.text()
 
 
-def test_step_pause_stop_and_search_more(user, tmp_path):
+def test_step_pause_stop_and_search_more(user, tmp_path, monkeypatch):
+    # The checks after Stop are cut off by the clock, which a slow machine must not feel here.
+    monkeypatch.setattr("manypeaks_app._model.search._CHECK_SECONDS", 60)
     user.type_formula(HIMMELBLAU)
     user.choose_method("tdme")
     for generation in (1, 2):
