@@ -7,7 +7,6 @@ step vanishes, which is where the Karush-Kuhn-Tucker conditions hold.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -20,8 +19,10 @@ from manypeaks._local.domain import EPSILON, UNDERFLOW, Domain
 from manypeaks._local.minimum import LocalMinimum
 from manypeaks._local.restoration import restore
 
-_WIDTHS = (1e-7, 1e-5, 1e-3)
+_WIDTHS = (2e-8, 1e-5, 1e-3)
 """Of forward differences, in units. A wider one is used if rounding hides the change."""
+_ERROR = 1e-7
+"""The relative error of a slope from such differences."""
 _TOUCHING = 1e-10
 """In units: the gap to a wall on which the point lies, but for rounding."""
 _AT_REST = 1e-5
@@ -29,9 +30,9 @@ _AT_REST = 1e-5
 _LEAST_CURVATURE = 0.2
 """Powell's: one update leaves at least this share of the model's curvature along the step."""
 _LEAST_RESCALING = 0.4
-_LONGEST = 10
-"""In units: of the unconstrained step. The walls would cut a longer one with too little
-precision."""
+_LONGEST = 1e4
+"""In units: of the step before the walls cut it. They bear most of the slope, so a shorter limit
+would slow the move along them; and a longer step is cut with too little precision."""
 _FARTHEST = 1e3
 """In units: the gap to a constraint that has no slope."""
 
@@ -52,7 +53,7 @@ class Walls:
         excesses = domain.constraints.values(point[None])[0, count:]
         self._normals, self._lengths = unit_normals(self.slopes @ self.tangents.T)
         gaps = np.hstack([-excesses, domain.high - point, point - domain.low]) / self._lengths
-        is_level = self._lengths <= _WIDTHS[0] * np.abs(self.slopes).max(axis=1)
+        is_level = self._lengths <= _ERROR * np.abs(self.slopes).max(axis=1)
         self._normals[is_level] = 0
         self.gaps = np.where(is_level, _FARTHEST, np.fmin(gaps, _FARTHEST))
 
@@ -65,10 +66,10 @@ class Walls:
         bends, axes = np.linalg.eigh(self.tangents @ hessian @ self.tangents.T)
         bends = np.maximum(bends, max(length(self.tangents @ gradient) / _LONGEST, UNDERFLOW))
         size = bends.max(initial=UNDERFLOW)
-        root = axes / np.sqrt(np.maximum(bends / size, _WIDTHS[0] ** 2))
+        root = axes / np.sqrt(np.maximum(bends / size, _ERROR**2))
         newton = -root @ (self.tangents @ gradient @ root) / size
         normals, lengths = unit_normals(self._normals @ root)
-        gaps = np.fmin((self.gaps - self._normals @ newton) / lengths, _FARTHEST / _WIDTHS[0])
+        gaps = np.fmin((self.gaps - self._normals @ newton) / lengths, _FARTHEST / _ERROR)
         correction, pressures = shortest_move(normals, gaps)
         multipliers = np.where(pressures > 0, pressures * size / lengths / self._lengths, 0)
         return (newton + root @ correction) @ self.tangents, multipliers
@@ -86,12 +87,7 @@ def sqp_descent(
         def place(moves: Floats, walls: Walls = walls, point: Floats = point) -> Floats:
             return _placed(point, moves, domain, units, walls.jacobian)
 
-        def shift(moves: Floats, point: Floats = point) -> Floats:
-            return domain.clip(point + moves * units)
-
-        if (
-            gradient := (yield from _gradient(value, walls, place if domain.equalities else shift))
-        ) is None:
+        if (gradient := (yield from _gradient(point, value, walls, domain, units))) is None:
             break
         if before is not None and hessian is not None:
             step, multipliers, lagrangian = before
@@ -123,11 +119,13 @@ def sqp_descent(
 
 
 def _placed(point: Floats, moves: Floats, domain: Domain, units: Floats, near: Floats) -> Floats:
-    """A move that the model takes to a bound ends exactly on it, and stays there if it can."""
-    targets, slack = point + moves * units, _WIDTHS[0] * np.abs(moves).max() * units
+    """A move that the model takes to a bound ends exactly on it."""
+    targets, slack = point + moves * units, _ERROR * np.abs(moves).max() * units
     targets = np.where(targets - domain.low < slack, domain.low, targets)
     targets = np.where(domain.high - targets < slack, domain.high, targets)
     is_held = ((targets == domain.low) | (targets == domain.high)).all(axis=0)
+    # An equality that is steep at the bound would push the point off it again, at every step.
+    is_held &= domain.equalities > 0
     placed, breaches = restore(domain, targets, (units > 0) & ~is_held, jacobian=near)
     if breaches.any() and is_held.any():
         placed = restore(domain, targets, units > 0, jacobian=near)[0]
@@ -135,13 +133,17 @@ def _placed(point: Floats, moves: Floats, domain: Domain, units: Floats, near: F
 
 
 def _gradient(
-    value: float, walls: Walls, place: Callable[[Floats], Floats]
+    point: Floats, value: float, walls: Walls, domain: Domain, units: Floats
 ) -> Queries[Floats | None]:
-    """Along the equalities, from just inside the walls. None beside undefined values."""
+    """Along the equalities, from just inside the walls. None beside undefined values.
+
+    The probes need no restoring, since over so short a step a tangent is off by about a rounding.
+    """
     for width in _WIDTHS:
         base = walls.inward(2 * width)
         moves = base + width * np.vstack([0 * base, walls.tangents])
-        values = (yield Query(place(moves[int(not base.any() and len(moves) > 1) :]))).values
+        probes = point + units * moves[int(not base.any() and len(moves) > 1) :]
+        values = (yield Query(domain.clip(probes))).values
         rises = values[len(values) - len(moves) + 1 :] - (values[0] if base.any() else value)
         if not (largest := np.abs(rises).max(initial=0)) < UNUSABLE * width**2:
             return None

@@ -68,7 +68,7 @@ def take_starts(
     rows = np.argsort(given, kind="stable")
     if starts.is_sample:
         rows = rows[np.sort(np.unique(np.floor(unit[rows] / _CELL), axis=0, return_index=True)[1])]
-    chosen = (_dips(unit, rows) if starts.is_sample else rows)[
+    chosen = (_dips(unit, given, rows) if starts.is_sample else rows)[
         : max(1, room // (6 if starts.is_sample else 2))
     ]
     inward = np.where(unit[chosen] < 0.5, _NUDGE, -_NUDGE) * (unit[chosen] % 1 > 0)
@@ -85,13 +85,18 @@ def take_starts(
     return nudged, values, have_held or not starts.is_sample or problem.seeks_roots
 
 
-def _dips(unit: Floats, rows: Ints) -> Ints:
-    """Of rows in order of value, those that beat their neighbours; first the low and the remote."""
+def _dips(unit: Floats, values: Floats, rows: Ints) -> Ints:
+    """Of rows in order of value, those that beat their neighbours or tie with the best.
+
+    The low and the remote come first.
+    """
     from scipy.spatial import KDTree
 
     count = min(len(rows), 2 * unit.shape[1] + 3)
     near = np.reshape(KDTree(unit[rows]).query(unit[rows], count)[1], (len(rows), -1))
-    dips = np.flatnonzero(near.min(axis=1) == np.arange(len(rows)))[:_MOST_FOR_MODELS]
+    excesses = values[rows] - values[rows[0]]
+    is_tie = excesses < _CELL**2 * np.median(excesses)
+    dips = np.flatnonzero((near.min(axis=1) == np.arange(len(rows))) | is_tie)[:_MOST_FOR_MODELS]
     gaps = np.array(
         [np.linalg.norm(unit[rows[:dip]] - unit[rows[dip]], axis=1).min(initial=9) for dip in dips]
     )

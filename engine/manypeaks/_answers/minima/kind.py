@@ -181,7 +181,8 @@ class Minima(Kind):
                 count < THOROUGH or self._task.is_formula
             )
             is_needed = is_in_valley or has_set or self._task.keep_local
-            may_stop = count > allowance and not is_needed
+            # A bowl is about to converge, and then has all its digits.
+            may_stop = count > allowance + usual * descent.looks_like_a_bowl and not is_needed
             return count > most or (may_stop and watch.is_decided(self._best))
 
         optimum, cost = yield from counted(self._in_full(descent), is_too_many)

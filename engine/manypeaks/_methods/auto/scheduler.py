@@ -44,7 +44,9 @@ class ScheduledSearch:
 class Scheduler:
     def __init__(self, searches: list[ScheduledSearch], finds: Mapping[str, int]) -> None:
         self._searches, self._finds = searches, finds
-        self._first_opening = min(search.opens_at for search in searches if not search.needs)
+        self._first_opening = min(
+            each.opens_at for each in searches if not (each.needs or each.has_work)
+        )
         self._batch: list[tuple[ScheduledSearch, int]] = []
 
     def ask(self, spent: int, ended: int) -> Floats | Query:
