@@ -25,7 +25,7 @@ from manypeaks._runs.snapshot import Event, Snapshot
 from manypeaks._runs.starts import take_starts
 from manypeaks._runs.task import new_task
 
-_LOOK_GROWTH, _LEAST_BETWEEN_LOOKS = 0.15, 40
+_LOOK_GROWTH, _LEAST_BETWEEN_LOOKS = 0.2, 40
 """The candidates are looked at whenever the evaluations have grown by this share, and so many."""
 _LEAST_SEARCH = 0.5
 """The share of a budget before which no check is hurried, however many candidates there are."""

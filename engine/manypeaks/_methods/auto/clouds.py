@@ -25,8 +25,8 @@ _LOG_STEPS = (-1.85, -1.1)
 """The first step. Short ones keep to a narrow funnel; long ones see past ripples."""
 _WIDE_SHARE, _WIDE_STEPS = 0.1, (0.1, 0.3)
 """Clouds as wide as the box solve a single funnel, and are wasted where there are many."""
-_DEFLATED_SHARE, _DEFLATED_STEP = 0.9, 0.1
-"""The others first explore the deflated function, which costs a few generations."""
+_DEFLATED_SHARE, _DEFLATED_STEP, _DEFLATED_SIZE = 0.9, 0.1, 2
+"""The others first explore the deflated function, for a few large generations."""
 _POWERS = (1.2, 1.8)
 """Of the distance, in deflation. Higher fills known funnels, but drives clouds to the bounds."""
 _LOG2_SIZES = (0.0, 1.0)
@@ -49,7 +49,7 @@ def _cloud(state: SearchState) -> Steps[None]:
     if rng.random() < _WIDE_SHARE:
         step = focus.size * rng.uniform(*_WIDE_STEPS)
     elif len(focus.known) and rng.random() < _DEFLATED_SHARE:
-        explorer = strategy_at(state, start, _DEFLATED_STEP * focus.size, 1)
+        explorer = strategy_at(state, start, _DEFLATED_STEP * focus.size, _DEFLATED_SIZE)
         steps = _explore_deflated(explorer, focus, rng.uniform(*_POWERS))
         yield from state.active.watch("repelled cloud", steps, explorer)
         start = explorer.best_point
@@ -59,7 +59,7 @@ def _cloud(state: SearchState) -> Steps[None]:
 
 
 def _explore_deflated(strategy: Cma, focus: Focus, power: float) -> Steps[None]:
-    for _ in range(10 + 2 * len(strategy.mean)):
+    for _ in range(5 + len(strategy.mean)):
         points = strategy.ask()
         strategy.tell(focus.deflated(points, (yield points), power))
 

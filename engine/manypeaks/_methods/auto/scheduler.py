@@ -9,8 +9,8 @@ import numpy as np
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import Query, Reply, StepsOrQueries
 
-_WIDTH = 32
-"""Batches of about this many points keep parallel workers busy."""
+_WIDTH = 128
+"""Batches of up to about this many points keep workers busy, and share the interpreter's time."""
 _LEAD = 2000
 """How far ahead of its share a search may get to fill a batch. More is wider, and less fair."""
 _REWARD = 0.05
