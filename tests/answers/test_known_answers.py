@@ -9,7 +9,13 @@ from auto.hard_cases import HIMMELBLAU, box, read_cases
 from manypeaks import find_optima
 from manypeaks._formula import parse_formula
 
-CASES = read_cases(Path(__file__).with_name("wrong_answers.json"))
+TOO_LONG = {"powersum"}
+"""It takes 200,000 evaluations, and is left to scripts/known_answers.py."""
+CASES = [
+    case
+    for case in read_cases(Path(__file__).with_name("wrong_answers.json"))
+    if case.name not in TOO_LONG
+]
 
 
 def as_function(formula, names):

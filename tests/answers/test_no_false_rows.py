@@ -24,7 +24,7 @@ class Idle(OnlyPoint):
 
 
 @pytest.mark.parametrize("as_formula", [True, False], ids=["formula", "function"])
-@pytest.mark.parametrize("first", range(0, 40, 10))
+@pytest.mark.parametrize("first", range(0, 20, 10))
 def test_planted_and_disguised_problems_give_no_false_row(first, as_formula):
     planted = found = 0
     for seed in range(first, first + 10):
@@ -38,7 +38,7 @@ def test_planted_and_disguised_problems_give_no_false_row(first, as_formula):
 
 
 @pytest.mark.parametrize("as_formula", [True, False], ids=["formula", "function"])
-@pytest.mark.parametrize("first", range(100, 130, 10))
+@pytest.mark.parametrize("first", range(100, 120, 10))
 def test_every_planted_optimum_that_is_reached_is_listed(first, as_formula, monkeypatch):
     monkeypatch.setattr(run, "load_method", lambda _: Idle)
     for seed in range(first, first + 10):

@@ -11,7 +11,7 @@ from scipy.optimize import NonlinearConstraint, rosen
 from manypeaks import InputError, find_optima
 
 CASES = json.loads(Path(__file__).with_name("lost_optima.json").read_text())
-CONSTRAINED_BUDGET = 3000
+CONSTRAINED_BUDGET = 2500
 """Their evaluations are slow, and these are plenty."""
 
 
@@ -94,3 +94,20 @@ def test_two_ties_that_no_search_has_finished_are_both_listed():
 
     found = find_optima(function, [(-2, 2)] * 6, maxfev=12_000, vectorized=True, rng=1)
     assert np.sort(found.xl[:, 0]) == pytest.approx([-1, 1], abs=1e-5)
+
+
+def test_minima_where_an_equality_is_infinitely_steep_are_isolated():
+    curve = {"type": "eq", "fun": lambda x: math.sqrt(x[0]) + math.sqrt(x[1]) - 1}
+    found = find_optima(lambda x: -x.sum(), [(0, 4)] * 2, constraints=curve, maxfev=600, rng=1)
+    assert np.sort(found.xl, axis=0) == pytest.approx(np.array([[0, 0], [1, 1]]), abs=1e-12)
+    assert found.note == ("", "")
+
+
+def test_a_sloping_cusp_that_rounding_levels_gives_no_misplaced_row():
+    def function(x):
+        return np.sqrt(abs(x[0] ** 2 + x[1] ** 2 - 25)) + 0.003 * x[0] + 0.004 * x[1]
+
+    found = find_optima(
+        function, [(-7, 7)] * 2, x0=[-3.0212, -3.984], maxfev=20_000, rng=12, vectorized=True
+    )
+    assert np.abs(found.x - [-3, -4]).max() < (0.1 if found.note[0] == "unchecked" else 1e-3)

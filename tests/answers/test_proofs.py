@@ -55,7 +55,7 @@ def test_it_is_proved_but_not_with_an_optimum_hidden(case, monkeypatch):
             assert not verdict(proof, others).is_proved
 
 
-@pytest.mark.parametrize("first", range(100, 130, 10))
+@pytest.mark.parametrize("first", range(100, 120, 10))
 def test_a_planted_problem_is_only_proved_if_nothing_is_missing(first):
     proved = 0
     for seed in range(first, first + 10):

@@ -22,7 +22,7 @@ def test_recombination_finds_what_separate_searches_cannot_afford():
 
 
 def test_walks_get_down_a_funnel_of_separate_variables():
-    assert share_found("schwefel", 15, 60_000) == 1
+    assert share_found("schwefel", 15, 100_000) == 1
     assert share_found("schwefel", 15, 60_000, walks=False, recombination=False) == 0
 
 

@@ -9,8 +9,8 @@ BY_NAME = {case.name: case for case in USER_PROBLEMS}
 
 @pytest.mark.parametrize("case", USER_PROBLEMS + MORE_OF_EACH_KIND, ids=lambda case: case.name)
 def test_nothing_missing_and_nothing_extra(case):
-    # Half the usual patience for the second set keeps the suite quick, and is a harder test.
-    found = case.solve(0, options={} if case.name in BY_NAME else {"patience": 0.5})
+    # Less patience for the second set keeps the suite quick, and is a harder test.
+    found = case.solve(0, options={} if case.name in BY_NAME else {"patience": 0.25})
     assert case.compare(found) == ([], [])
     assert found.success
     assert not any(found.note)
@@ -29,7 +29,7 @@ def test_nothing_missing_and_nothing_extra(case):
     ],
 )
 def test_optima_that_are_not_isolated_are_sampled(formula, arguments, distance_from_set):
-    found = find_optima(formula, box(2), rng=0, **arguments)
+    found = find_optima(formula, box(2), rng=0, options={"patience": 0.25}, **arguments)
     assert 10 <= len(found.xl) <= 20
     assert set(found.note) == {"not isolated"}
     assert np.abs(distance_from_set(*found.xl.T)).max() < 1e-6

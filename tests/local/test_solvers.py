@@ -99,3 +99,10 @@ def test_the_way_between_two_points_bends_with_a_short_arc_only(angle, radius):
     with np.errstate(all="ignore"):
         way = between(cube(2, 2, lambda x, y: [x * x + y * y - 1]), *ends, np.array([[0.5]]))
     assert np.linalg.norm(way) == pytest.approx(radius, abs=1e-9)
+
+
+def test_sqp_strides_along_a_wall_that_bears_nearly_all_of_the_slope():
+    domain = cube(2, 5, lambda x, y: [-y])
+    minimum, seen = by_sqp(lambda x: 1000 * x[:, 1] + (x[:, 0] - 3) ** 2 / 10, [-4, 0], domain)
+    assert minimum.point == pytest.approx([3, 0], abs=1e-3)
+    assert len(seen) < 80

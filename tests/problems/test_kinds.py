@@ -228,7 +228,9 @@ def test_nothing_missing_and_nothing_extra(case):
 @pytest.mark.parametrize("name", ["log-two", "torus", "mixed", "branches", "stationary-angle"])
 def test_the_published_methods_take_them_too(name, method):
     [chosen] = [case for case in OWN if case.name == name]
-    assert chosen.compare(chosen.solve(0, method=method, maxfev=15_000)) == ([], [])
+    assert chosen.compare(
+        chosen.solve(0, method=method, maxfev=6000 if chosen.constraints else 15_000)
+    ) == ([], [])
 
 
 @pytest.mark.parametrize("size", [12, 700])
@@ -251,13 +253,13 @@ def test_the_function_only_sees_points_that_its_kinds_and_constraints_allow():
 
     bounds = [whole(-3, 3), ANGLE, (-1, 1), (-1, 1)]
     rule = {"type": "eq", "fun": lambda x: x[2] + x[3] - 1}
-    found = find_optima(function, bounds, constraints=rule, maxfev=5000, rng=0)
+    found = find_optima(function, bounds, constraints=rule, maxfev=2000, rng=0)
     n, angle, a, b = np.array(seen).T
     assert found.xl == pytest.approx(np.array([[2, 0, 0.5, 0.5]]), abs=1e-6)
     assert (n == np.rint(n)).all()
     assert ((angle >= 0) & (angle < tau) & (np.abs(a) <= 1) & (np.abs(b) <= 1)).all()
     assert np.abs(a + b - 1).max() < 1e-14
-    assert found.nfev == len(seen) <= 5000
+    assert found.nfev == len(seen) <= 2000
 
 
 @pytest.mark.parametrize(
@@ -268,12 +270,12 @@ def test_the_function_only_sees_points_that_its_kinds_and_constraints_allow():
     ],
 )
 def test_scipys_constraints_may_mix_equalities_with_inequalities(rule):
-    found = find_optima(lambda x: x @ x, [(-2, 2)] * 2, constraints=rule, maxfev=3000, rng=0)
+    found = find_optima(lambda x: x @ x, [(-2, 2)] * 2, constraints=rule, maxfev=800, rng=0)
     assert found.xl == pytest.approx(np.array([[0.25, 0.75]]))
 
 
 def test_an_equality_holds_to_rounding_at_a_kink():
-    found = find_optima("x + y", box(2), constraints="abs(x) + 2abs(y) = 1", maxfev=3000, rng=1)
+    found = find_optima("x + y", box(2), constraints="abs(x) + 2abs(y) = 1", maxfev=1500, rng=1)
     assert found.xl == pytest.approx(np.array([[-1, 0]]), abs=1e-11)
 
 
@@ -283,7 +285,7 @@ def test_a_variable_may_occur_in_the_constraints_alone():
 
 
 def test_equalities_that_nothing_satisfies_are_said_to_be():
-    found = find_optima("x", box(2), constraints="x^2 + y^2 = -1", maxfev=300, rng=0)
+    found = find_optima("x", box(2), constraints="x^2 + y^2 = -1", maxfev=100, rng=0)
     assert (len(found.xl), found.success) == (0, False)
     assert "equalities can hold" in found.message
 

@@ -57,6 +57,7 @@ def test_the_map_draws_an_equality_and_each_kind_of_stationary_point(user):
     assert user.sidebar.peek() is None
     assert "move freely" in user.sidebar.mistake.text()
     problem.goal.choose("min")
+    user.choose_method("auto", "300")
     user.run()
     assert Role.EQUALITY in roles_on_the_map(user)
 

@@ -20,6 +20,8 @@ _ROUNDS = 40
 _MOST_PAIRED, _MOST_NEIGHBOURS = 12, 2000
 _BRANCH_PROBES = (1e-3, 1e-5)
 """Of the ranges. Where branches of the equalities cross, a descent follows only one of them."""
+_WAYS = 12
+"""Random directions. Each is restored to the other of two branches with a chance of a half."""
 
 
 class RestrictedMinima(Minima):
@@ -107,7 +109,7 @@ class RestrictedMinima(Minima):
         domain, point = self._domain, optimum.point
         if not domain.equalities or domain.is_integer.all():
             return None
-        ways = self._rng.standard_normal((2 + domain.dimension, domain.dimension))
+        ways = self._rng.standard_normal((_WAYS + domain.dimension, domain.dimension))
         ways = np.vstack([ways, -ways]) * ~domain.is_integer * domain.lengths(point)
         for share in _BRANCH_PROBES:
             values = yield from values_at(probes := restore(domain, point + share * ways)[0])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manypeaks._answers.verdicts import UNCHECKED, Frame, Optimum, Outcome
+from manypeaks._answers.verdicts import UNCHECKED, Frame, Optimum
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Queries, Steps
 from manypeaks._local import (
@@ -82,10 +82,8 @@ def check_by_regression(
     )
     extent = frame.extent(design.centre, _CENTRED * np.linalg.norm(design.axes, axis=1))
     margin = (_CONFIDENCE - 0.5) * design.error + _BIAS * design.noise
-    optimum = Optimum(domain.wrapped(frame.to_user(design.centre)), design.value, margin, extent)
-    if not is_sure:
-        optimum.note, optimum.outcome = UNCHECKED, Outcome.UNDECIDED
-    return Estimate(optimum, design.noise)
+    centre, note = domain.wrapped(frame.to_user(design.centre)), "" if is_sure else UNCHECKED
+    return Estimate(Optimum(centre, design.value, margin, extent, note), design.noise)
 
 
 class _Design:

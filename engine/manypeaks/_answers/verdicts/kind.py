@@ -126,11 +126,7 @@ class Kind(ABC):
 
     def are_wanted(self, seen: float = np.inf) -> Bools:
         """Of the archive. An undecided point is only listed if it may be a best one."""
-        is_wanted = self.are_best(seen)
-        if self._task.keep_local:
-            is_wanted |= [
-                each.outcome is Outcome.CONFIRMED for each in self.archive.optima
-            ] or False
+        is_wanted = self.are_best(seen) | (self._task.keep_local & ~self.archive.noted(UNCHECKED))
         is_wanted[list(self.archive.withdrawn)] = False
         return is_wanted
 

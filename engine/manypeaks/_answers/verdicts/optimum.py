@@ -1,5 +1,6 @@
 """What a check establishes about one point."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -30,14 +31,19 @@ class Optimum:
     extent: Floats
     """How far the point may be from the true one, in each variable."""
     note: str = ""
-    outcome: Outcome = Outcome.CONFIRMED
     is_coarse: bool = False
     """Whether it was judged as the search left it, and not polished."""
 
+    @property
+    def outcome(self) -> Outcome:
+        if self.note == UNCHECKED:
+            return Outcome.UNDECIDED
+        return Outcome.REFUTED if self.value == math.inf else Outcome.CONFIRMED
+
     @classmethod
     def undecided(cls, point: Floats, value: float, margin: float = 0.0) -> "Optimum":
-        return cls(point, value, margin, 0 * point, UNCHECKED, Outcome.UNDECIDED)
+        return cls(point, value, margin, 0 * point, UNCHECKED)
 
     @classmethod
     def refuted(cls, point: Floats) -> "Optimum":
-        return cls(point, float("inf"), 0.0, 0 * point, outcome=Outcome.REFUTED)
+        return cls(point, math.inf, 0.0, 0 * point)

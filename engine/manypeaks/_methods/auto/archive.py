@@ -44,9 +44,10 @@ class Archive(PointSet):
         self.changes += 1
         return row
 
-    def hit(self, row: int, minimum: LocalMinimum) -> None:
+    def hit(self, row: int, minimum: LocalMinimum, negligible: float = 0.0) -> None:
+        """A point that moved for a negligible gain would look new to the checks."""
         self._tallies[row, 0] += 1
-        if minimum.value < self._values[row]:
+        if minimum.value < self._values[row] - negligible:
             self._points[row], self._values[row] = minimum.point, minimum.value
             self.best = min(self.best, minimum.value)
         self.changes += 1

@@ -14,8 +14,9 @@ from manypeaks._methods.auto.state import SearchState
 
 _MOST_DEFLATED = 64
 """Known optima that a search keeps away from. More cost time at every evaluation."""
-_FOCUSED_SHARE = 0.6
-"""More finds crowded optima sooner, and distant ones later."""
+_UNFOCUSED_SHARE = 0.4
+"""With one or two optima known. Each further one in the same part makes a distant one less
+likely."""
 _REACH_IN_DEVIATIONS = (1.8, 2.3)
 """Even points within r of a centre deviate by r / 1.73. Wider is safer, and slower."""
 _REACH_AROUND_ONE = (0.1, 0.4)
@@ -42,7 +43,8 @@ class Focus:
             rows = rng.choice(rows, _MOST_DEFLATED, replace=False)
         known = state.archive.points[rows]
         centre, reach = np.full(state.dimension, 0.5), 0.5
-        if state.settings.focus and len(known) and rng.random() < _FOCUSED_SHARE:
+        is_focused = rng.random() > _UNFOCUSED_SHARE / np.clip(len(known) - 1, 1, 4)
+        if state.settings.focus and len(known) and is_focused:
             if len(known) > 1:
                 spread = float(np.sqrt(known.var(axis=0, ddof=1).mean()))
                 around = spread * rng.uniform(*_REACH_IN_DEVIATIONS) * (1 + 0.5 / len(known))

@@ -169,7 +169,7 @@ class Opening:
         reach, precision = min(descent.radius, _CAPTURE), self._precision()
         [row], [distance] = archive.nearest(descent.target[None])
         if distance < reach and archive.values[row] <= descent.value + precision:
-            archive.hit(row, LocalMinimum(descent.point, descent.value))
+            archive.hit(row, LocalMinimum(descent.point, descent.value), precision)
         elif self._has_converged(descent, precision):
             state.enter(LocalMinimum(descent.point, descent.value), OPENING)
         elif not any(

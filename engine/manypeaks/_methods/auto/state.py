@@ -66,10 +66,12 @@ class SearchState:
     def is_leading(self, value: float) -> bool:
         return value <= self.archive.best + self.task.tolerance
 
+    def negligible(self, value: float) -> float:
+        """A difference that a check will take for a tie, so that the search need not polish it."""
+        return min(self.task.tolerance / 4, _LEVEL * max(abs(value), 1))
+
     def is_level_with_best(self, value: float) -> bool:
-        """So closely that a check will take it for a tie, and the search need not polish it."""
-        close = min(self.task.tolerance / 4, _LEVEL * max(abs(value), 1))
-        return 0 <= value - self.archive.best <= close and not self.task.keep_local
+        return 0 <= value - self.archive.best <= self.negligible(value) and not self.task.keep_local
 
     def shortfall(self, value: float) -> float:
         """By how much a value misses being wanted."""
@@ -106,7 +108,7 @@ class SearchState:
         improved = self.archive.values[row] > minimum.value + self.task.tolerance
         if improved and self.is_leading(minimum.value) and not self.task.keep_local:
             self.note_find(finder)
-        self.archive.hit(row, minimum)
+        self.archive.hit(row, minimum, self.negligible(minimum.value))
         return row
 
     def enter(self, minimum: LocalMinimum, finder: str) -> int:
