@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import NonlinearConstraint, rosen
+from scipy.optimize import LinearConstraint, NonlinearConstraint, linprog, rosen
 
 from manypeaks import InputError, find_optima
 
@@ -111,3 +111,18 @@ def test_a_sloping_cusp_that_rounding_levels_gives_no_misplaced_row():
         function, [(-7, 7)] * 2, x0=[-3.0212, -3.984], maxfev=20_000, rng=12, vectorized=True
     )
     assert np.abs(found.x - [-3, -4]).max() < (0.1 if found.note[0] == "unchecked" else 1e-3)
+
+
+def test_the_vertex_of_a_linear_program_lies_exactly_on_its_bounds():
+    rng = np.random.default_rng(7)
+    rows, costs = rng.uniform(0.1, 1, (5, 4)), -rng.uniform(0.5, 1, 4)
+    walls = LinearConstraint(rows, -np.inf, 1)
+    found = find_optima(costs.dot, [(0, 10)] * 4, constraints=walls, maxfev=1500, rng=0)
+    assert (found.note, found.x[:2].tolist()) == (("",), [0, 0])
+    assert found.x == pytest.approx(linprog(costs, rows, np.ones(5)).x)
+
+
+def test_stalls_in_a_steep_valley_are_not_listed_beside_its_minima():
+    valley = "1e12*(y - gamma(x))^2 + (x^2 - 4x + 3)^2"
+    found = find_optima(valley, [(0.5, 5), (0, 30)], maxfev=10_000, rng=0)
+    assert np.sort(found.xl[:, 0]) == pytest.approx([1, 3], abs=1e-3)

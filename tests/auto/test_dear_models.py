@@ -187,3 +187,34 @@ def test_a_hundred_evaluations_find_two_plain_roots():
             lambda x: np.sin(x[0]) - 0.7, [(0, 3)], goal="roots", maxfev=100, rng=seed
         )
         assert np.sort(found.xl[:, 0]) == pytest.approx([0.775397, 2.366195])
+
+
+@pytest.mark.parametrize("seed", [1, 9])
+def test_a_kink_across_the_flattest_axis_is_no_plain_bowl(seed):
+    def function(x):
+        return abs(x[0] - 0.3) + (x[1] - 0.5) ** 2
+
+    found = find_optima(function, [(-2, 2)] * 2, maxfev=300, rng=seed)
+    assert found.note == ("unchecked",) or found.x == pytest.approx([0.3, 0.5], abs=1e-3)
+
+
+def test_a_second_kink_that_the_budget_cannot_check_is_listed_too():
+    found = find_optima(lambda x: abs(x[0] ** 2 - 1) + x[1] ** 2, [(-2, 2)] * 2, maxfev=1000, rng=0)
+    assert np.sort(found.xl[:, 0]) == pytest.approx([-1, 1], abs=1e-3)
+
+
+def test_plain_bowls_that_nearly_tie_are_told_apart():
+    def function(x):
+        return (x[0] ** 2 - 1) ** 2 + 1e-4 * x[0] + x[1] ** 2
+
+    found = find_optima(function, [(-2, 2)] * 2, maxfev=1000, rng=2)
+    assert found.xl == pytest.approx(np.array([[-1, 0]]), abs=1e-2)
+
+
+@pytest.mark.parametrize(
+    ("function", "minimum"),
+    [(np.sum, [0, 0, 0]), (lambda x: x[0] ** 2 + (x[1] - 0.4) ** 2, [0, 0.4])],
+)
+def test_a_small_budget_confirms_a_minimum_on_bounds(function, minimum):
+    found = find_optima(function, [(0, 1)] * len(minimum), maxfev=120, rng=0)
+    assert (found.note, found.x) == (("",), pytest.approx(minimum, abs=1e-3))

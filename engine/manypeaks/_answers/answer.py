@@ -86,7 +86,7 @@ class Answer:
             candidates,
             extras,
             self._objective,
-            lambda values: kind.are_worth_checking(values, True, True),
+            lambda values: kind.are_worth_checking(values, may_improve=True, spare=True),
         )
 
     def so_far(self) -> Optima:

@@ -32,7 +32,7 @@ from manypeaks._local.quadratic import (
 )
 from manypeaks._local.region import Region, clipped
 from manypeaks._local.restoration import allowed, between, restore
-from manypeaks._local.sqp import Walls, sqp_descent
+from manypeaks._local.sqp import sqp_descent
 from manypeaks._local.trust_region import TrustRegion
 
 __all__ = [
@@ -56,7 +56,6 @@ __all__ = [
     "Stencil",
     "Trial",
     "TrustRegion",
-    "Walls",
     "allowed",
     "as_steps",
     "between",

@@ -6,6 +6,7 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._local.bfgs import length
+from manypeaks._local.domain import UNDERFLOW
 from manypeaks._local.region import Region
 from manypeaks._local.sqp import Walls
 
@@ -47,7 +48,7 @@ def interpolate(offsets: Floats, rises: Floats, hessian: Floats) -> tuple[Floats
     """
     rises = rises - 0.5 * np.einsum("sd,sd->s", offsets @ hessian, offsets)
     bends, axes = np.linalg.eigh(hessian)
-    stretches = (np.abs(bends) / max(np.abs(bends).max(), 1e-300) + _ROUNDEST) ** 0.5
+    stretches = (np.abs(bends) / max(np.abs(bends).max(), UNDERFLOW) + _ROUNDEST) ** 0.5
     pulled = offsets @ (axes * (stretches / np.exp(np.log(stretches).mean()))) @ axes.T
     products = pulled @ offsets.T
     higher = _HIGHER_TERMS * products
@@ -77,7 +78,7 @@ def trust_step(
         move = (
             radius * Walls(region.domain, point, np.full(len(point), radius)).step(slope, damped)[0]
         )
-        move *= min(1, radius / max(length(move), 1e-300))
+        move *= min(1, radius / max(length(move), UNDERFLOW))
         return np.asarray(region.pull_in((point + move)[None])[0])
     is_free = np.ones(len(point), np.bool_)
     while (is_out := is_free & (reached != target)).any():
@@ -98,7 +99,7 @@ def _within_ball(slope: Floats, hessian: Floats, radius: float) -> tuple[Floats,
     """The step, and the damped Hessian for which it is Newton's (Moré and Sorensen)."""
     bends, axes = np.linalg.eigh(hessian)
     along = slope @ axes
-    least = 1e-12 * (np.abs(bends).max() + length(slope)) + 1e-300
+    least = 1e-12 * (np.abs(bends).max() + length(slope)) + UNDERFLOW
     bends = bends + max(0.0, least - bends[0])
     for _ in range(30):
         step = -along / bends

@@ -33,6 +33,8 @@ _LEAST_RESCALING = 0.4
 _LONGEST = 1e4
 """In units: of the step before the walls cut it. They bear most of the slope, so a shorter limit
 would slow the move along them; and a longer step is cut with too little precision."""
+_JUST_OFF = 0.01
+"""Of a move. A variable that restoring has pushed less far from its bound is put back."""
 _FARTHEST = 1e3
 """In units: the gap to a constraint that has no slope."""
 
@@ -123,13 +125,14 @@ def _placed(point: Floats, moves: Floats, domain: Domain, units: Floats, near: F
     targets, slack = point + moves * units, _ERROR * np.abs(moves).max() * units
     targets = np.where(targets - domain.low < slack, domain.low, targets)
     targets = np.where(domain.high - targets < slack, domain.high, targets)
-    is_held = ((targets == domain.low) | (targets == domain.high)).all(axis=0)
-    # An equality that is steep at the bound would push the point off it again, at every step.
-    is_held &= domain.equalities > 0
-    placed, breaches = restore(domain, targets, (units > 0) & ~is_held, jacobian=near)
-    if breaches.any() and is_held.any():
-        placed = restore(domain, targets, units > 0, jacobian=near)[0]
-    return placed
+    placed = restore(domain, targets, units > 0, jacobian=near)[0]
+    # Restoring may push it just off again, by rounding or for a steep constraint, at every step.
+    is_held = (targets == domain.low) | (targets == domain.high)
+    is_held &= np.abs(placed - targets) < _JUST_OFF * np.abs(moves).max() * units
+    if not (placed != targets)[is_held].any():
+        return placed
+    held, breaches = restore(domain, np.where(is_held, targets, placed), (units > 0) & ~is_held[0])
+    return placed if breaches.any() else held
 
 
 def _gradient(

@@ -44,11 +44,12 @@ class Watch:
         )
         return is_worse or self._is_best(best)
 
-    def verdict(self, best: float, precision: float) -> Optimum:
+    def verdict(self, best: float, precision: float, most_to_gain: float) -> Optimum:
         """The precision is judged anew, as the descent may have gone far."""
         at, self._of_the_basin = self._descent.at, precision
         margin = at.slack + _SAFETY * self._precision * (not self._tol)
         if not self._is_best(best):
+            margin = max(margin, min(_SAFETY * self._remaining, most_to_gain))
             return Optimum.undecided(at.point, at.value, margin)
         return Optimum(at.point, at.value, margin, 0 * at.point, is_coarse=True)
 

@@ -12,7 +12,7 @@ from manypeaks._answers.minima.landscape import Position
 from manypeaks._answers.minima.newton import FIRST_REACH, Newton, Shape
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Queries
-from manypeaks._local import CLEAR, FLOATS, sqp_descent
+from manypeaks._local import CLEAR, FLOATS, Face, sqp_descent
 
 _MOST_FOR_HESSIANS = 40
 """A sum's exact Hessian takes memory as the cube of its variables."""
@@ -105,7 +105,11 @@ class Descent:
         )
         at.move_to(reached.point, reached.value)
         at.active = reached.active
-        # The multipliers also count a constraint that the next step would only have reached.
-        if (on_face := at.face().place(at.point[None])[0]).tolist() != at.point.tolist():
+        # The multipliers also count a wall that the next step would only have reached.
+        gap = _SQP_PRECISION**2 * units
+        point = np.where(domain.high - at.point < gap, domain.high, at.point)
+        point = np.where(point - domain.low < gap, domain.low, point)
+        on_face = Face(domain, point, at.fixed, at.active).place(point[None])[0]
+        if (on_face != at.point).any():
             allowance = yield from at.rise_within(FLOATS * _SQP_PRECISION**2)
             at.active *= yield from at.try_point(on_face, 4 * allowance + at.slack)

@@ -1,21 +1,21 @@
-"""Minima under a budget that allows only a few full checks. A plain bowl costs three evaluations.
+"""Minima under a budget that allows only a few full checks.
 
-A quadratic is fitted to the points in hand. If it is a bowl, it must predict three new values: at
-its bottom, and on either side of that along its flattest axis. There a valley, a ring, a kink or an
-inflection differs from the bowl that distant points make of it, and so is left to the full check.
+A quadratic is fitted to the points in hand. If it is a bowl, it must predict five new values: at
+its bottom, and on either side of that along its flattest axis and across it. A valley, a ring or an
+inflection bends less along that axis than the bowl that distant points make of it, and a kink bends
+otherwise across it. Each bound on which the point lies takes two more values. Anything but a plain
+bowl is left to the full check.
 """
 
 import numpy as np
 
-from manypeaks._answers.minima.kind import Minima, usual_check_cost
+from manypeaks._answers.minima.kind import RUNNER_UP_BAND, Minima, usual_check_cost
 from manypeaks._answers.minima.landscape import least_noise
 from manypeaks._answers.verdicts import Frame, Optimum
 from manypeaks._arrays import Bools, Floats
 from manypeaks._ask_tell import UNUSABLE, Queries
-from manypeaks._local import Evaluated, coefficient_count, interpolate, values_at
+from manypeaks._local import Evaluated, coefficient_count, interpolate, length, values_at
 
-_UNPOLISHED = 1e-3
-"""Of the function's scale: how far above its bottom such a search leaves a candidate."""
 _REACHES = (2e-3, 6e-4, 2e-4, 6e-5)
 """Of the ranges: how far out the new points lie, at each attempt. A fit reproduces the points of
 the attempt before, but only a true bowl bends the same at a third of their distance."""
@@ -35,7 +35,8 @@ class FrugalMinima(Minima):
     @property
     def guessed_cost(self) -> float:
         """What is left for the full check is no plain bowl, and takes longer than usual."""
-        return 4 * usual_check_cost(self._task.dimension) if self._affords_full_checks else 5
+        dimension = self._task.dimension
+        return 4 * usual_check_cost(dimension) if self._affords_full_checks else 2 * dimension + 2
 
     @property
     def _affords_full_checks(self) -> bool:
@@ -44,14 +45,13 @@ class FrugalMinima(Minima):
     def cost_of_one(self, costs: list[int]) -> float:
         return self.guessed_cost
 
-    def may_be_best(self, values: Floats, converged: Bools) -> Bools:
-        lowest = self.archive.values.min(initial=values.min(initial=np.inf))
-        return np.asarray(
-            values <= lowest + max(_UNPOLISHED * self._scale.scale, self._task.tolerance)
-        )
+    @property
+    def _unpolished(self) -> float:
+        """Such a search leaves a kink far above its bottom."""
+        return max(RUNNER_UP_BAND * self._scale.scale, self._task.tolerance)
 
     def are_worth_checking(self, values: Floats, may_improve: Bools | bool, spare: bool) -> Bools:
-        return super().are_worth_checking(values, True, False)
+        return super().are_worth_checking(values, may_improve=True, spare=False)
 
     def are_urgent(self, values: Floats) -> Bools:
         """All: until the search ends, only the test for a plain bowl is made."""
@@ -61,8 +61,9 @@ class FrugalMinima(Minima):
         self, point: Floats, value: float, room: int, may_wait: bool
     ) -> Queries[Optimum | int | None]:
         task = self._task
-        # The least budgets spend nothing on a candidate that the search may yet outdo.
-        for reach in _REACHES[: self._affords_full_checks] if may_wait else _REACHES[1:]:
+        if may_wait and not self._affords_full_checks:
+            return None  # Nothing is spent on a candidate that the search may yet outdo.
+        for reach in _REACHES[:1] if may_wait else _REACHES[1:]:
             if (optimum := (yield from self._as_plain_bowl(point, value, reach))) is not None:
                 return optimum
         if may_wait or (room := task.budget - task.spent) < usual_check_cost(task.dimension) / 2:
@@ -73,32 +74,37 @@ class FrugalMinima(Minima):
         task, domain, frame = self._task, self._domain, Frame(self._domain, point)
         assert task.evaluated is not None
         unit, axes, is_free = frame.start, np.eye(len(point)), frame.start % 1 != 0
-        slope, hessian = _quadratic(task.evaluated, domain.to_unit(point), value)
-        bends, turned = np.linalg.eigh(hessian := hessian[is_free][:, is_free])
+        slope, whole = _quadratic(task.evaluated, domain.to_unit(point), value)
+        bends, turned = np.linalg.eigh(hessian := whole[is_free][:, is_free])
         turned, inward = axes[:, is_free] @ turned, (axes * np.sign(0.5 - unit))[~is_free]
-        moves, flattest = -(slope @ turned) / bends, turned.T[:1]
-        # Otherwise the new points lie around the candidate, and only improve the next fit.
+        moves, across = -(slope @ turned) / bends, turned[:, 1:].sum(axis=1)
+        lines = np.vstack([turned.T[:1], across / length(across)])[: (count := min(len(bends), 2))]
         is_bowl = (bends > bends.max(initial=0) * (reach / _TIGHTEST_CURVE) ** 2).all()
         is_bowl &= (np.abs(moves) < _WIDEST_EXTENT).all()
-        ways = np.vstack([0 * unit, flattest, inward / 2, -flattest, inward])
+        # With no bowl the new points lie around the candidate, and only improve the next fit.
+        ways = np.vstack([0 * unit, lines, inward / 2, -lines, inward])
         probes = unit + (turned @ moves if is_bowl else 0) + reach * ways
         if (frame.region.pull_in(probes) != probes).any() or task.spent + len(probes) > task.budget:
             return None
         values = yield from values_at(points := frame.to_user(probes))
         (near, far), rounding = (values[1:] - values[0]).reshape(2, -1), 64 * least_noise(value)
-        # Away from a bound the rise must be in proportion to the distance.
-        is_sure, count = (near > rounding) & (near < far) & (far < 3 * near), len(flattest)
-        ratios = (near + far)[:count] / (bends[:count] * reach**2)
+        # Off a bound, twice as far is twice as high; or four times, if the bowl's bottom is there.
+        most = 4.5 if np.linalg.eigvalsh(whole)[0] > 0 else 3
+        is_sure = (near > rounding) & (near < far) & (far < most * near)
+        ratios = (near + far)[:count] / (np.vecdot(lines @ whole, lines) * reach**2)
         is_sure[:count] = (ratios < _MISFIT) & (ratios * _MISFIT > 1)
         if not (is_bowl and is_sure.all()) or _condition(hessian) > _MOST_CONDITION:
             return None
-        # The slope that is left along that axis shows how wrong the others may be.
-        distances = _SAFETY * np.abs(near - far)[:count] / (2 * reach * bends) + np.abs(moves)
-        margin = float(bends @ np.square(distances + reach / 4)) / 2 + rounding
-        if (extent := np.abs(turned) @ distances + reach / 4).max() > _WIDEST_EXTENT:
+        # The slopes that are left along the two lines stand for those along every axis.
+        distances = _SAFETY * np.abs(near - far)[:count].max(initial=0) / (2 * reach * bends)
+        if (
+            extent := np.abs(turned) @ (distances + np.abs(moves)) + reach / 4
+        ).max() > _WIDEST_EXTENT:
             return None
         if values.min() < value:
             point, value = domain.wrapped(points[values.argmin()]), float(values.min())
+        margin = float(bends @ distances**2) / 2 + rounding
+        margin += float((far - 2 * near)[count:].clip(0).sum()) / 8  # A bottom may lie just inside.
         return Optimum(point, value, margin, frame.extent(unit, extent), is_coarse=True)
 
     def _are_one(self, known: Optimum, other: Optimum) -> Queries[bool]:

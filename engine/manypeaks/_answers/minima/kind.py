@@ -19,6 +19,7 @@ from manypeaks._answers.minima.shelf import is_shelf
 from manypeaks._answers.minima.ties import check_ties
 from manypeaks._answers.verdicts import (
     BETWEEN,
+    DISTINCT,
     MOST_SAMPLES,
     NOT_ISOLATED,
     UNBOUNDED,
@@ -35,7 +36,7 @@ from manypeaks._local import CLEAR, FLOATS, between, counted, is_noise, values_a
 from manypeaks._methods import Task
 from manypeaks._problems import Objective
 
-_RUNNER_UP_BAND = 1e-2
+RUNNER_UP_BAND = 1e-2
 """Of the function's scale: how far above the best a candidate may tie, if it has not converged."""
 _SHARE, _SHARE_FOR_FORMULAS = 0.05, 0.25
 """Of the budget: what polishing may take from the search where the values are already decided."""
@@ -87,6 +88,14 @@ class Minima(Kind):
         return float(self.archive.values.min(initial=np.inf, where=~self.archive.noted(UNCHECKED)))
 
     @property
+    def _unpolished(self) -> float:
+        """How far above the best an undecided point may lie, and yet be listed.
+
+        Steep walls make the search's tolerance huge, so a confirmed best sets a limit of its own.
+        """
+        return min(self._task.tolerance, max(_NEAR_TIE * max(abs(self._best), 1), self._tol))
+
+    @property
     def _spare(self) -> float:
         """Evaluations that are left for polishing beyond need."""
         share = _SHARE_FOR_FORMULAS if self._task.is_formula else _SHARE
@@ -104,11 +113,11 @@ class Minima(Kind):
 
     def may_be_best(self, values: Floats, converged: Bools) -> Bools:
         lowest = self.archive.values.min(initial=values.min(initial=np.inf))
-        return np.asarray(values <= lowest + self._task.tolerance)
+        return np.asarray(values <= lowest + self._unpolished)
 
     def are_worth_checking(self, values: Floats, may_improve: Bools | bool, spare: bool) -> Bools:
         close = max(TIE_BAND * self._scale.tolerance, 2 * self._tol)
-        wide = max(close, _RUNNER_UP_BAND * self._scale.scale)
+        wide = max(close, RUNNER_UP_BAND * self._scale.scale)
         if spare:
             close = wide = wide if self._method_polishes else np.inf
         is_close = values <= self._scale.best_value + np.where(may_improve, wide, close)
@@ -192,7 +201,7 @@ class Minima(Kind):
             return row
         if optimum is None:
             precision = yield from self._precision(descent.at)
-            optimum = watch.verdict(-np.inf if has_set else self._best, precision)
+            optimum = watch.verdict(-np.inf if has_set else self._best, precision, self._unpolished)
         at = descent.at
         is_hidden = at.noise > max(
             _LOST_IN_NOISE * self._scale.scale, CLEAR * least_noise(at.value)
@@ -273,6 +282,8 @@ class Minima(Kind):
             and (gaps < NEARBY * self._domain.size(lower.point)).all()
         ):
             return True  # Both may have stalled in one curved valley, whose side is no hill.
+        if higher.is_coarse and (gaps < DISTINCT * self._domain.magnitude(lower.point)).all():
+            return True  # Likewise for one that was only judged by its value.
         is_loose = any(each.note == UNCHECKED or each.is_coarse for each in (known, other))
         if not (is_loose or self._are_blurred(known, other)):
             return False

@@ -21,7 +21,8 @@ _MOST_PAIRED, _MOST_NEIGHBOURS = 12, 2000
 _BRANCH_PROBES = (1e-3, 1e-5)
 """Of the ranges. Where branches of the equalities cross, a descent follows only one of them."""
 _WAYS = 12
-"""Random directions. Each is restored to the other of two branches with a chance of a half."""
+"""So many random directions are tried. Each is restored to the other of two branches with a chance
+of a half."""
 
 
 class RestrictedMinima(Minima):

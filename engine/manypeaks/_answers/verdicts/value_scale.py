@@ -9,7 +9,7 @@ import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE
-from manypeaks._local import Domain
+from manypeaks._local import UNDERFLOW, Domain
 
 _SAMPLE = 24
 
@@ -29,8 +29,8 @@ class ValueScale:
     def tolerance(self) -> float:
         """A first idea of which values are equal. The checks judge more finely."""
         if self.best_point is None:
-            return 1e-300
-        return max(1e-8 * self.scale, 1e-14 * abs(self.best_value), 1e-300)
+            return UNDERFLOW
+        return max(1e-8 * self.scale, 1e-14 * abs(self.best_value), UNDERFLOW)
 
     def take_sample(self, values: Floats) -> None:
         """Given ones. The few that a run then pays for may all lie at the bottom."""

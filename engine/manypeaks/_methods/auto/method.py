@@ -47,6 +47,8 @@ _DEPTH_ON_A_LINE = 0.25
 _GIVEN, _FIRST_STEP = "a given start", 0.01
 _SLIGHT_NOISE = 1e-4
 """Of the function's scale. With less, and a small budget, the opening's models still work."""
+_ALL_BUT_SPENT = 0.97
+"""Of the budget. From then on, the opening's unfinished descents are candidates too."""
 _MOST_RESTARTED = 8
 
 
@@ -211,8 +213,8 @@ class Auto(Method[AutoSettings]):
         return self._stopping.reason(self._zoom)
 
     def candidates(self) -> Candidates:
-        is_spent = self.task.spent >= self.task.budget
-        version = self._state.archive.changes, self._state.changes, is_spent
+        is_spent = self.task.spent >= _ALL_BUT_SPENT * self.task.budget
+        version = self._state.archive.changes, self._state.changes, is_spent and self.generation
         if self._candidates is None or self._candidates[0] != version:
             self._candidates = version, self._gathered(is_spent)
         return self._candidates[1]

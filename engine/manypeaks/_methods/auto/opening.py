@@ -30,7 +30,9 @@ _ON_THE_WAY, _SAME_SLOPE = 0.45, 0.3
 """Where the test point lies, and how much of the way down it must be to rule out a hill."""
 _FIRST_RADIUS, _CAPTURE = 0.12, 0.1
 """Of the cube. A descent that heads for a known optimum within `_CAPTURE` and its radius ends."""
-_LAST_STRIDE, _LAST_RADIUS, _LEAST_RADIUS = 2e-3, 0.04, 1e-8
+_LAST_STRIDE, _LAST_RADIUS, _LEAST_RADIUS = 2e-3, 0.04, 1e-5
+"""Of the cube. A descent whose radius has shrunk to the last has met a kink, and is left to the
+checks."""
 _PLAINLY_POOR, _POOR_GAIN = 1e-3, 0.03
 """An optimum that falls short by more of the function's scale is polished only until the next step
 promises this share of its shortfall."""

@@ -15,7 +15,7 @@ from manypeaks._methods.auto.state import SearchState
 
 
 class Found(NamedTuple):
-    """Candidates in the user's units."""
+    """Candidates, from one of the searches. A specialist's are in the user's units."""
 
     points: Floats
     values: Floats
