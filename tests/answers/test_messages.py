@@ -56,7 +56,7 @@ def test_an_interrupt_carries_the_optima_so_far():
         return (x[0] ** 2 - 1) ** 2
 
     with pytest.raises(KeyboardInterrupt) as raised:
-        find_optima(function, [(-2, 2)], rng=0)
+        find_optima(function, [(-2, 2)], maxfev=5000, rng=0)
     assert np.sort(raised.value.result.xl[:, 0]) == pytest.approx([-1, 1], abs=1e-6)
 
 

@@ -23,7 +23,7 @@ def test_nothing_missing_and_nothing_extra(case):
         ("x^2+y^2-1", {"goal": "roots"}, lambda x, y: np.hypot(x, y) - 1),
         (
             "x^2+y^2",
-            {"goal": "max", "constraints": "x^2+y^2<=1", "maxfev": 2000},
+            {"goal": "max", "constraints": "x^2+y^2<=1"},
             lambda x, y: np.hypot(x, y) - 1,
         ),
         ("abs(x*y-0.3)", {}, lambda x, y: x * y - 0.3),

@@ -34,7 +34,7 @@ _LONGEST = 1e4
 """In units: of the step before the walls cut it. They bear most of the slope, so a shorter limit
 would slow the move along them; and a longer step is cut with too little precision."""
 _JUST_OFF = 0.01
-"""Of a move. A variable that restoring has pushed less far from its bound is put back."""
+"""Of a move. If inequalities push a variable farther from its bound, they seldom allow it there."""
 _FARTHEST = 1e3
 """In units: the gap to a constraint that has no slope."""
 
@@ -126,9 +126,10 @@ def _placed(point: Floats, moves: Floats, domain: Domain, units: Floats, near: F
     targets = np.where(targets - domain.low < slack, domain.low, targets)
     targets = np.where(domain.high - targets < slack, domain.high, targets)
     placed = restore(domain, targets, units > 0, jacobian=near)[0]
-    # Restoring may push it just off again, by rounding or for a steep constraint, at every step.
+    # Restoring may push it off again at every step, and then the bound is never reached.
     is_held = (targets == domain.low) | (targets == domain.high)
-    is_held &= np.abs(placed - targets) < _JUST_OFF * np.abs(moves).max() * units
+    if not domain.equalities:
+        is_held &= np.abs(placed - targets) < _JUST_OFF * np.abs(moves).max() * units
     if not (placed != targets)[is_held].any():
         return placed
     held, breaches = restore(domain, np.where(is_held, targets, placed), (units > 0) & ~is_held[0])

@@ -40,6 +40,9 @@ RUNNER_UP_BAND = 1e-2
 """Of the function's scale: how far above the best a candidate may tie, if it has not converged."""
 _SHARE, _SHARE_FOR_FORMULAS = 0.05, 0.25
 """Of the budget: what polishing may take from the search where the values are already decided."""
+_TO_FINISH = 250
+"""Further evaluations for a point that will be a row. In a few variables they give it every
+digit."""
 _LOST_IN_NOISE = 1e-4
 """Of the function's scale. With more noise everything looks level, and nothing can be decided."""
 _LEAST_IN_FULL = 16
@@ -190,8 +193,8 @@ class Minima(Kind):
                 count < THOROUGH or self._task.is_formula
             )
             is_needed = is_in_valley or has_set or self._task.keep_local
-            # A bowl is about to converge, and then has all its digits.
-            may_stop = count > allowance + usual * descent.looks_like_a_bowl and not is_needed
+            is_tie = descent.at.value <= self._best + precision
+            may_stop = count > allowance + _TO_FINISH * is_tie and not is_needed
             return count > most or (may_stop and watch.is_decided(self._best))
 
         optimum, cost = yield from counted(self._in_full(descent), is_too_many)
