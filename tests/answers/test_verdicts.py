@@ -142,3 +142,8 @@ def test_undecided_points_enter_once_for_each_basin():
         point = np.array([place])
         bench.run(bench.kind.enter(Optimum.undecided(point, bench.values(point[None]).item())))
     assert bench.kind.archive.points.ravel().tolist() == [0.95, -0.9]
+
+
+def test_a_ripple_as_narrow_as_the_digits_that_code_is_trusted_with_is_undecided():
+    assert verdict("cos(exp(x + 23)) + y^2", False, [2.5, 0.1]).outcome is Outcome.UNDECIDED
+    assert verdict("cos(exp(x + 3)) + y^2", False, [2.5, 0.1]).outcome is Outcome.CONFIRMED

@@ -206,9 +206,11 @@ class Minima(Kind):
             precision = yield from self._precision(descent.at)
             optimum = watch.verdict(-np.inf if has_set else self._best, precision, self._unpolished)
         at = descent.at
-        is_hidden = at.noise > max(
-            _LOST_IN_NOISE * self._scale.scale, CLEAR * least_noise(at.value)
+        # So narrow a bowl is one ripple of many, as in cos(exp(x)), and its value is luck.
+        doubt = max(
+            at.noise, optimum.margin * (descent.shape is Shape.BOWL and not optimum.is_coarse)
         )
+        is_hidden = doubt > max(_LOST_IN_NOISE * self._scale.scale, CLEAR * least_noise(at.value))
         if optimum.note != UNBOUNDED and (is_hidden or self._task.noise):
             optimum = Optimum.undecided(at.point, at.value, 3 * self._task.noise)
         if optimum.note == UNCHECKED and len(
