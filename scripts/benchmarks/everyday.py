@@ -121,7 +121,8 @@ def _crossings(function: Any, low: float, high: float, sign: int = 0) -> list[fl
     grid = np.linspace(low, high, _GRID)
     signs = np.sign(function(grid))
     places = np.flatnonzero((signs[:-1] != signs[1:]) & (sign * signs[1:] >= 0))
-    return [brentq(function, grid[each], grid[each + 1], xtol=1e-14) for each in places]
+    # A zero that falls on the grid ends two intervals.
+    return sorted({brentq(function, grid[each], grid[each + 1], xtol=1e-14) for each in places})
 
 
 def _dips(text: str, low: float, high: float) -> list[float]:
