@@ -239,7 +239,13 @@ class Minima(Kind):
 
     def _in_full(self, descent: Descent) -> Queries[Optimum]:
         optimum = yield from settle(descent, self.archive.samples, self._may_be_pole)
-        at = descent.at
+        at, archive = descent.at, self.archive
+        if at.scatter and len(archive) and not optimum.note:
+            # A fractal scatters as rounding does; but rounding is about as large at the best row.
+            likely = max(
+                TIE_BAND * self._scale.tolerance, 16 * archive.margins[archive.values.argmin()]
+            )
+            optimum.margin = min(optimum.margin, likely)
         if not self._task.is_formula and at.noise > FLOATS * least_noise(at.value):
             error = min(_SOLVER_ERROR * at.noise, _SOLVER_DIGITS * abs(optimum.value))
             optimum.margin = max(optimum.margin, error)

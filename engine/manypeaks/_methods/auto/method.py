@@ -34,9 +34,9 @@ variables, and the next two on rough ones of many."""
 _DELAYS = {SURVEY: 0, RECOMBINATION: 100, RANDOM_START: 130, CLOUD: 500, WALK: 500, ZOOM: 200}
 """Evaluations before each starts, times about the number of variables. Later leaves easy
 problems to the cheap searches, and hard ones waiting."""
-_NEEDS = {RECOMBINATION: 6, WALK: 6}
-"""Descents that must have ended too. Where one takes a tenth of the budget, fresh starts find more
-than a search around the first optimum does."""
+_NEEDS_IF_SHORT, _SHORT_BUDGET = 6, 100
+"""Recombination and walks wait until a descent has ended. They wait for so many if the budget is
+below this times the square of the variables: it then pays for few, and fresh starts find more."""
 _SQP_SHARE = 2
 """Under constraints, SQP from random starts gets so many times what all the others get."""
 _ZOOM_PATIENCE = 0.5
@@ -166,6 +166,7 @@ class Auto(Method[AutoSettings]):
         broad = _BREADTH_IF_LOCAL if self.task.keep_local else 1
         wait = min(3 * dimension, 6 + dimension)
         deep = _DEPTH_ON_A_LINE if dimension == 1 else 1
+        needs = _NEEDS_IF_SHORT if self.task.budget < _SHORT_BUDGET * dimension**2 else 1
         offered = (
             (settings.survey, SURVEY, survey, _SHARES[SURVEY] * broad / dimension),
             (settings.recombination, RECOMBINATION, recombine, _SHARES[RECOMBINATION] * broad),
@@ -174,7 +175,13 @@ class Auto(Method[AutoSettings]):
             (settings.walks, WALK, walks, _SHARES[WALK] * deep),
         )
         searches = [
-            ScheduledSearch(name, search(state), share, _DELAYS[name] * wait, _NEEDS.get(name, 0))
+            ScheduledSearch(
+                name,
+                search(state),
+                share,
+                _DELAYS[name] * wait,
+                needs * (name in (RECOMBINATION, WALK)),
+            )
             for switched_on, name, search, share in offered
             if switched_on
         ]
