@@ -147,3 +147,10 @@ def test_undecided_points_enter_once_for_each_basin():
 def test_a_ripple_as_narrow_as_the_digits_that_code_is_trusted_with_is_undecided():
     assert verdict("cos(exp(x + 23)) + y^2", False, [2.5, 0.1]).outcome is Outcome.UNDECIDED
     assert verdict("cos(exp(x + 3)) + y^2", False, [2.5, 0.1]).outcome is Outcome.CONFIRMED
+
+
+def test_scatter_that_the_best_minimum_lacks_makes_no_tie():
+    bench = Bench("1e4*(x^2 - 4)^2 + if(x > 0, 5 + 3*sin(1e13*x), 0)", False, 1)
+    for start in (-2.1, 2.1):
+        bench.run(bench.kind.enter(bench.examine(np.array([start]))))
+    assert bench.kind.are_best().tolist() == [True, False]
