@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from manypeaks._ask_tell import Query, Reply, Steps, StepsOrQueries
-from manypeaks._local import together
+from manypeaks._local import TrustRegion, together
 from manypeaks._methods.auto.archive import Archive
 from manypeaks._methods.auto.arrivals import Arrivals
 from manypeaks._methods.auto.basin_hopping import WALK
@@ -221,25 +221,26 @@ class Auto(Method[AutoSettings]):
 
     def candidates(self) -> Candidates:
         is_spent = self.task.spent >= _ALL_BUT_SPENT * self.task.budget
-        version = self._state.archive.changes, self._state.changes, is_spent and self.generation
+        unfinished = self._opening.descents if self._opening and is_spent else []
+        version = (
+            self._state.archive.changes,
+            self._state.changes,
+            [each.value for each in unfinished],
+        )
         if self._candidates is None or self._candidates[0] != version:
-            self._candidates = version, self._gathered(is_spent)
+            self._candidates = version, self._gathered(unfinished)
         return self._candidates[1]
 
-    def _gathered(self, is_spent: bool) -> Candidates:
+    def _gathered(self, unfinished: list[TrustRegion]) -> Candidates:
         archive, domain = self._state.archive, self.task.domain
         found = Found.of(archive.points, archive.values, archive.hits).joined(
             Found.of(*self._arrivals.unexplained(), 0),
-            *(
-                Found.of(each.point[None], np.array([each.value]))
-                for each in (self._opening.descents if self._opening and is_spent else ())
-            ),
+            *(Found.of(each.point[None], np.array([each.value])) for each in unfinished),
         )
         if domain is None:
             return Candidates(*found[:3])
-        points, values, hits, converged = found._replace(
-            points=domain.from_unit(found.points)
-        ).joined(
+        found = found._replace(points=domain.from_unit(found.points))
+        points, values, hits, converged = found.joined(
             *(self._zoom.found() if self._zoom else ()),
             *([self._specialist.found()] if self._specialist else ()),
         )

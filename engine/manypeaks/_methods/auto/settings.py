@@ -32,7 +32,7 @@ class AutoSettings:
         True, "Search again around an optimum whose basin is tiny beside the bounds."
     )
     proof: bool = setting(
-        True, "For a formula: search where the proof stays open, and stop once it closes."
+        True, "For a formula: take up the places that the proof points to, and stop once it closes."
     )
 
     def __post_init__(self) -> None:
