@@ -7,7 +7,7 @@ from manypeaks._ask_tell import Steps
 from manypeaks._local import LocalMinimum, distance_table, together
 from manypeaks._methods.auto.extrapolate import extrapolate
 from manypeaks._methods.auto.local_search import local_search, quasi_newton
-from manypeaks._methods.auto.scan import scan
+from manypeaks._methods.auto.scan import Line
 from manypeaks._methods.auto.state import SearchState
 
 RECOMBINATION = "recombination"
@@ -120,14 +120,16 @@ def _look_along(state: SearchState, minimum: LocalMinimum) -> Steps[None]:
     """Scan one variable for values that no known optimum has."""
     axis = int(state.rng.integers(state.dimension))
     reach = 1.0 if state.rng.random() < 0.5 else 10 ** state.rng.uniform(-3, 0)
-    points, values = yield from scan(
-        state, minimum.point, minimum.value, axis, reach, samples=_SCAN_SAMPLES, most=_SCAN_DIPS
+    low, high = np.clip(minimum.point[axis] + (-reach, reach), 0, 1)
+    worth = _WORTH_DESCENT * state.task.progress.scale
+    points, values = yield from Line(state, minimum.point, minimum.value, axis).dips(
+        low, high, _SCAN_SAMPLES, _SCAN_DIPS, worth, own=False
     )
     fresh = ~state.archive.has_near(points, reach / 200)
     searches = (
         _follow(state, point, value, reach / 100)
         for point, value in zip(points[fresh], values[fresh].tolist(), strict=True)
-        if state.shortfall(value) <= _WORTH_DESCENT * state.task.progress.scale
+        if state.shortfall(value) <= worth
     )
     yield from together(searches, 8)
 

@@ -1,65 +1,70 @@
-"""Look along one variable for other dips. Where variables act separately, that finds them all."""
+"""Search along one variable at a time. Where variables act separately, that finds every optimum.
+
+An even sample shows the dips of a line, and each is narrowed by sampling ever shorter intervals
+about its lowest point. Unlike a parabola, that also reaches the tip of a cusp or of a fractal.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from manypeaks._arrays import Floats
 from manypeaks._ask_tell import UNUSABLE, Steps
-from manypeaks._local import clipped
+from manypeaks._local import EPSILON, clipped
 from manypeaks._methods.auto.state import SearchState
 
-_BRACKETS = np.array([[0, 0, 1], [0, 1, 2], [1, 2, 3], [2, 3, 3]])
-"""Each of four places with its neighbours."""
+_OFFSETS = np.linspace(-1, 1, 10)
+_SHRINKAGE = _OFFSETS[1] - _OFFSETS[0]
+"""Of an interval, at each step: the next one reaches as far as the neighbouring samples."""
 
 
-def scan(
-    state: SearchState,
-    point: Floats,
-    value: float,
-    axis: int,
-    reach: float,
-    *,
-    samples: int,
-    most: int,
-) -> Steps[tuple[Floats, Floats]]:
-    """The lowest `most` dips within `reach` of the point, other than its own, and their values."""
-    low, high = max(0.0, point[axis] - reach), min(1.0, point[axis] + reach)
-    shares = clipped((np.arange(samples) - state.rng.random()) / (samples - 2))
-    places = low + (high - low) * shares
-    values = yield from state.evaluate("scan", _along(state, point, axis, places))
-    places, first = np.unique(np.append(point[axis], places), return_index=True)
-    values = np.append(value, values)[first]
-    padded = np.concatenate([(np.inf,), values, (np.inf,)])
-    dips = np.flatnonzero(
-        (values < padded[:-2]) & (values <= padded[2:]) & (first != 0) & (values < UNUSABLE)
-    )
-    around = np.clip(dips[:, None] + (-1, 0, 1), 0, len(places) - 1)
-    places, values = places[around], values[around]
-    for keep in (2 * most, most):
-        best = np.argsort(values[:, 1], kind="stable")[:keep]
-        places, values = places[best], values[best]
-        if len(best):
-            places, values = yield from _narrow(state, point, axis, places, values)
-    return _along(state, point, axis, places[:, 1]), values[:, 1]
+@dataclass(frozen=True)
+class Line:
+    """Through a point, whose value is known, along one axis."""
 
+    state: SearchState
+    point: Floats
+    value: float
+    axis: int
 
-def _along(state: SearchState, point: Floats, axis: int, places: Floats) -> Floats:
-    points = point[None].repeat(len(places), axis=0)
-    points[:, axis] = places
-    return state.region.pull_in(points)
+    def dips(
+        self, low: float, high: float, samples: int, most: int, precision: float, *, own: bool
+    ) -> Steps[tuple[Floats, Floats]]:
+        """The `most` lowest between two places, with their values; and the point's `own`."""
+        width = (high - low) / (samples - 2)
+        shares = clipped((np.arange(samples) - self.state.rng.random()) / (samples - 2))
+        places = low + (high - low) * shares
+        values = yield from self.state.evaluate("scan", self._at(places))
+        places, first = np.unique(np.append(self.point[self.axis], places), return_index=True)
+        values = np.append(self.value, values)[first]
+        padded = np.concatenate([(np.inf,), values, (np.inf,)])
+        is_dip = (values < padded[:-2]) & (values <= padded[2:]) & (values < UNUSABLE)
+        rows = np.flatnonzero(is_dip & (first != 0))
+        rows = rows[np.argsort(values[rows], kind="stable")[:most]]
+        rows = np.append(rows, np.flatnonzero(own & (first == 0)))
+        return (yield from self._narrowed(places[rows], values[rows], width, precision))
 
+    def _narrowed(
+        self, places: Floats, values: Floats, width: float, precision: float
+    ) -> Steps[tuple[Floats, Floats]]:
+        """A dip may still gain as much as the rise across its interval.
 
-def _narrow(
-    state: SearchState, point: Floats, axis: int, places: Floats, values: Floats
-) -> Steps[tuple[Floats, Floats]]:
-    """One step of parabolic interpolation in each row's bracket."""
-    left, right = places[:, 1] - places[:, 0], places[:, 2] - places[:, 1]
-    over_left, over_right = values[:, 0] - values[:, 1], values[:, 2] - values[:, 1]
-    shift = (right**2 * over_left - left**2 * over_right) / (right * over_left + left * over_right)
-    vertex = places[:, 1] + np.where(np.isfinite(shift), shift, right - left) / 2
-    reached = yield _along(state, point, axis, vertex)
-    places = np.concatenate([places, vertex[:, None]], axis=1)
-    values = np.concatenate([values, reached[:, None]], axis=1)
-    rows, order = np.arange(len(places))[:, None], places.argsort(axis=1, kind="stable")
-    places, values = places[rows, order], values[rows, order]
-    around = _BRACKETS[values.argmin(axis=1)]
-    return places[rows, around], values[rows, around]
+        It is left once that is below `precision`, or too little to make it the line's lowest.
+        """
+        rows = np.arange(len(places))
+        while len(rows) and width > EPSILON:
+            offsets = _OFFSETS + _SHRINKAGE * (self.state.rng.random() - 0.5) / 2
+            trials = clipped(places[rows, None] + width * offsets)
+            reached = (yield self._at(trials.ravel())).reshape(trials.shape)
+            lowest, sofar = reached.min(axis=1), values[rows]
+            is_better = lowest < sofar
+            places[rows[is_better]] = trials[is_better, reached.argmin(axis=1)[is_better]]
+            values[rows] = lowest = np.minimum(sofar, lowest)
+            needed = np.maximum(lowest - min(self.value, *values.tolist()), precision)
+            rows, width = rows[reached.max(axis=1) - lowest > needed], width * _SHRINKAGE
+        return self._at(places), values
+
+    def _at(self, places: Floats) -> Floats:
+        points = self.point[None].repeat(len(places), axis=0)
+        points[:, self.axis] = places
+        return self.state.region.pull_in(points)

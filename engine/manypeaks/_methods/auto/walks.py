@@ -1,13 +1,17 @@
 """Choose where to walk from: a poor optimum far from any better one (nearest-better distance)."""
 
+import itertools
+
 import numpy as np
 
 from manypeaks._ask_tell import Steps
-from manypeaks._local import distance_table
-from manypeaks._methods.auto.basin_hopping import MoveStatistics, Walk
+from manypeaks._local import distance_table, together
+from manypeaks._methods.auto.basin_hopping import Walk
 from manypeaks._methods.auto.focus import Focus
 from manypeaks._methods.auto.state import SearchState
 
+_AT_ONCE = 2
+"""More share the interpreter's time, but more are left unfinished when the budget ends."""
 _SHORTLIST = 200
 """So many of the best optima compete, and as many others. More cost time as their square."""
 _VALUE_WEIGHT = 0.25
@@ -17,14 +21,14 @@ _REVISIT = 0.5
 
 
 def walks(state: SearchState) -> Steps[None]:
-    statistics = MoveStatistics()
-    while True:
-        spent = state.task.progress.effort.spent
-        if len(state.archive):
-            focus = Focus.choose(state)
-            yield from Walk(state, focus, _most_promising(state, focus), statistics).steps()
-        if state.task.progress.effort.spent == spent:
-            yield state.random_points(8)  # Nothing to walk from yet; let the others run.
+    return together((_walk(state) for _ in itertools.count()), _AT_ONCE)
+
+
+def _walk(state: SearchState) -> Steps[None]:
+    while not len(state.archive):
+        yield state.random_points(8)  # Nothing to walk from yet; let the others run.
+    focus = Focus.choose(state)
+    yield from Walk(state, focus, _most_promising(state, focus)).steps()
 
 
 def _most_promising(state: SearchState, focus: Focus) -> int:
