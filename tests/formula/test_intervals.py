@@ -7,9 +7,9 @@ import pytest
 from manypeaks._formula import parse_formula
 from manypeaks._formula.derivatives import Derivatives
 from manypeaks._formula.functions import FUNCTIONS
+from manypeaks._formula.interval_system import IntervalSystem
 from manypeaks._formula.intervals.arithmetic import Interval
 from manypeaks._formula.intervals.graph import NoEnclosure
-from manypeaks._formula.intervals.system import IntervalSystem
 
 mp = mpmath.MPContext()
 mp.prec = 1200  # Enough to reduce the argument of sin(1e300), and to add 1e300 to 1.

@@ -8,7 +8,8 @@ import numpy as np
 from manypeaks._answers.checker import PENDING, Checker
 from manypeaks._answers.fits.report import report_on_fits
 from manypeaks._answers.offer import Extra, Offer, are_distinct, offer_of
-from manypeaks._answers.proof.proof import Proof, Verdict
+from manypeaks._answers.proof.proof import Proof
+from manypeaks._answers.proof.verdict import Verdict
 from manypeaks._answers.table.message import Summary, closing_message, nothing_usable
 from manypeaks._answers.table.optima import Optima
 from manypeaks._answers.table.tabulator import Tabulator
@@ -40,9 +41,8 @@ class Answer:
         self.is_checked, self.has_stale_starts = task.progress.checked is not None, False
         self.checker = Checker(task, objective, scale, method.polishes)
         self.proof: Proof | None = None
-        is_provable = objective.formula_size and not (
-            domain.is_restricted or domain.is_periodic.any()
-        )
+        # A local minimum among integers is one by its neighbours, which no slope can stand for.
+        is_provable = objective.formula_size and not (task.keep_local and domain.is_integer.any())
         if self.is_checked and is_provable:
             self.proof = Proof(objective, domain, math.inf if task.keep_local else task.tol)
         self._extras: list[Extra] = []
@@ -62,7 +62,7 @@ class Answer:
     def provable_rows(self) -> list[Optimum] | None:
         """The checked optima that are wanted; None if one of them has a note or is unpolished."""
         rows = self.checker.kind.wanted()
-        return None if any(row.note or row.is_coarse for row in rows) else rows
+        return None if any(row.note or row.is_coarse or row.is_approached for row in rows) else rows
 
     def verdict(self) -> Verdict | None:
         if self.proof is None or (rows := self.provable_rows()) is None:

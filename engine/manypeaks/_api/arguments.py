@@ -143,7 +143,9 @@ def read_constraints(
 ) -> tuple[tuple[BatchFunction, ...], tuple[BatchFunction, ...]]:
     """The inequalities, and the equalities."""
     sides: list[Sides] = [
-        parse_constraints(each, box.names, formula, from_zero=formula is None)[:2]
+        parse_constraints(
+            each, box.names, formula, from_zero=formula is None, has_integers=bool(box.integers)
+        )[:2]
         if isinstance(each, str)
         else scipy_constraint(each, box)
         for each in _listed(given)

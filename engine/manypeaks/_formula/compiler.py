@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from manypeaks._formula.builder import POINTS, Builder
+from manypeaks._formula.builder import Builder
 from manypeaks._formula.columns import Columns
 from manypeaks._formula.functions import PAIRWISE, REDUCTIONS
-from manypeaks._formula.program import Program
+from manypeaks._formula.program import POINTS, Program
 from manypeaks._formula.tree import MAX_TERMS, Call, Element, Name, Node, Number, Reduction, walk
 
 _HIGHEST_MULTIPLIED_POWER = 16
@@ -44,7 +44,7 @@ class _Compiler(Builder):
 
     def register_of(self, node: Node, scope: _Scope) -> int:
         if isinstance(node, Number):
-            return self.number(node.value, is_decimal=node.is_decimal)
+            return self.number(node.value, node.exact)
         if isinstance(node, Name):
             if node.text in scope.indices:
                 return scope.indices[node.text]
@@ -82,7 +82,9 @@ class _Compiler(Builder):
     def _power(self, base: int, exponent: int, written: Node) -> int:
         value = self.registers[exponent]
         if value is not None and value.ndim == 0:
-            whole = float(value).is_integer() and 1 <= value <= _HIGHEST_MULTIPLIED_POWER
+            if is_whole := bool(self.are_whole(exponent)):
+                exponent = self.number(value := np.round(value))
+            whole = is_whole and 1 <= value <= _HIGHEST_MULTIPLIED_POWER
             if whole and self.registers[base] is not None:
                 return self.apply("pow", base, exponent)
             if whole:
@@ -90,7 +92,7 @@ class _Compiler(Builder):
             if (numerator := _numerator_over_odd(written)) is not None:
                 size = self.apply("pow", self.apply("abs", base), exponent)
                 return self.apply("copysign", size, base) if numerator % 2 else size
-        if base == self.number(math.e, is_decimal=False):
+        if base == self.number(math.e, "e"):
             return self.apply("exp", exponent)
         return self.apply("pow", base, exponent)
 
@@ -102,10 +104,10 @@ class _Compiler(Builder):
         return self.apply("*", square, base) if power % 2 else square
 
     def _whole(self, node: Node, scope: _Scope) -> Any:
-        value = self.registers[self.register_of(node, scope)]
-        if value is None or not np.all((value == np.round(value)) & (np.abs(value) < 1e15)):
+        value = self.registers[register := self.register_of(node, scope)]
+        if value is None or not np.all(self.are_whole(register) & (np.abs(value) < 1e15)):
             raise node.error("A subscript or limit must be a whole number, with no variable in it.")
-        return value.astype(np.int64)
+        return np.round(value).astype(np.int64)
 
     def _reduction(self, node: Reduction, scope: _Scope) -> int:
         if node.limits:

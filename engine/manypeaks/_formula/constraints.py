@@ -9,6 +9,8 @@ from manypeaks._formula.formula import Formula
 from manypeaks._formula.program import Program
 from manypeaks._formula.words import key
 
+_LEAST_EXCESS = 1e-100
+
 
 class Constraints(NamedTuple):
     inequalities: Program | None
@@ -19,10 +21,19 @@ class Constraints(NamedTuple):
 
 
 def parse_constraints(
-    text: str, names: Sequence[str], of: Formula | None = None, *, from_zero: bool = False
+    text: str,
+    names: Sequence[str],
+    of: Formula | None = None,
+    *,
+    from_zero: bool = False,
+    has_integers: bool = False,
 ) -> Constraints:
-    """They share the definitions and first subscript `of` the function, if that is a formula."""
-    parsed = Formula(text, names, constrains=of or True)
+    """They share the definitions and first subscript `of` the function, if that is a formula.
+
+    Real variables may go to the edge of a strict inequality, where the checks judge what they
+    find. Integers may not, as their nearest allowed point is a whole step away.
+    """
+    parsed = Formula(text, names, constrains=of or True, at_edge=_LEAST_EXCESS * has_integers)
     from_zero |= of is not None and of.counts_from_zero
     inequalities, equalities = (
         parsed.compiled(each, from_zero) if each else None

@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from manypeaks._arrays import Floats
-from manypeaks._formula.builder import POINTS, Builder
+from manypeaks._formula.builder import Builder
 from manypeaks._formula.functions import STEP_FUNCTIONS
-from manypeaks._formula.program import Instruction, Program
+from manypeaks._formula.program import POINTS, Instruction, Program
+from manypeaks._formula.special import HIGHEST_ORDER
 
 _STEP = 2.0**-11
 
@@ -60,14 +61,18 @@ class _Term:
         return self.of("negative")
 
 
+def _pi(x: _Term) -> _Term:
+    return _Term(x.builder, x.builder.number(math.pi, "pi"))
+
+
 def _bell(x: _Term) -> _Term:
-    return (-(x * x)).of("exp") / x.like(1).of("atan").of("sqrt")  # 2/√π, as atan(1) = π/4.
+    return (-(x * x)).of("exp") * 2 / _pi(x).of("sqrt")
 
 
 def _difference(function: Callable[[_Term], _Term], x: _Term) -> _Term:
     """Where there is no closed form, as along a Bessel function's order: to about twelve digits."""
     near, far = (function(x + step) - function(x - step) for step in (_STEP, 2 * _STEP))
-    return (near * 8 - far) / (12 * _STEP)
+    return ((near * 8 - far) / (12 * _STEP)).of("estimate")
 
 
 def _along_first(operation: str, a: _Term, b: _Term, _y: _Term) -> _Term:
@@ -86,6 +91,15 @@ def _spherical(operation: str, n: _Term, x: _Term, y: _Term) -> _Term:
     """This recurrence does not divide by x. The absolute value keeps order 0 defined."""
     lower, higher = ((n - 1).of("abs").of(operation, x), (n + 1).of(operation, x))
     return (n * lower - (n + 1) * higher) / (n * 2 + 1)
+
+
+def _legendre(n: _Term, x: _Term, y: _Term) -> _Term:
+    """For one whole degree, it is the sum of (2k + 1) P(k, x) over k = n - 1, n - 3 and so on."""
+    degree = n.builder.registers[n.register]
+    if degree is None or degree.ndim or degree not in range(1, HIGHEST_ORDER + 1):
+        return _along_second("eval_legendre", n, x, y)
+    lower = range(int(degree) - 1, -1, -2)
+    return _total([n.like(k).of("eval_legendre", x) * (2 * k + 1) for k in lower])
 
 
 def _elliptic_root(angle: _Term, m: _Term) -> _Term:
@@ -144,14 +158,14 @@ _SLOPES: dict[str, Callable[[_Term, _Term], _Term]] = {
     "erfinv": lambda x, y: 1 / _bell(y),
     "erfcinv": lambda x, y: -1 / _bell(y),
     "erfcx": lambda x, y: x * y * 2 - _bell(x.like(0)),
-    "ndtri": lambda x, y: (y * y / 2).of("exp") * math.sqrt(math.tau),
+    "ndtri": lambda x, y: (y * y / 2).of("exp") * (_pi(x) * 2).of("sqrt"),
     "zeta": lambda x, y: _difference(lambda near: near.of("zeta"), x),
     "expi": lambda x, y: x.of("exp") / x,
     "exp1": lambda x, y: -((-x).of("exp") / x),
     "sine integral": lambda x, y: x.like(0).of("spherical_jn", x),
     "cosine integral": lambda x, y: x.of("cos") / x,
-    "fresnel s": lambda x, y: (x * x * (math.pi / 2)).of("sin"),
-    "fresnel c": lambda x, y: (x * x * (math.pi / 2)).of("cos"),
+    "fresnel s": lambda x, y: (x * x * _pi(x) / 2).of("sin"),
+    "fresnel c": lambda x, y: (x * x * _pi(x) / 2).of("cos"),
 }
 """The derivative of y = f(x)."""
 
@@ -174,10 +188,8 @@ _PARTIALS: dict[str, tuple[_Partial, _Partial]] = {
     ),
     "ellipkinc": (lambda a, b, y: 1 / _elliptic_root(a, b), partial(_along_second, "ellipkinc")),
     "ellipeinc": (lambda a, b, y: _elliptic_root(a, b), partial(_along_second, "ellipeinc")),
-    **{
-        name: (partial(_along_first, name), partial(_along_second, name))
-        for name in ("binom", "eval_legendre")
-    },
+    "binom": (partial(_along_first, "binom"), partial(_along_second, "binom")),
+    "eval_legendre": (partial(_along_first, "eval_legendre"), _legendre),
     **{
         name: (lambda a, b, y: a.like(0), partial(_spherical, name))
         for name in ("spherical_jn", "spherical_yn")
@@ -218,6 +230,7 @@ class Gradient(Derivatives):
 
     def __init__(self, of: Derivatives) -> None:
         super().__init__(of.first_program, of._variables, of._free)
+        self.function = of.program
 
     def first(self, points: Floats) -> Floats:
         return super().first(points)[:, 0]
@@ -253,15 +266,14 @@ class _Differentiator:
     def _value(self, register: int) -> _Term:
         if register in self._values:
             return self._values[register]
-        origin = self._source.origins.get(register)
-        if origin is not None:
+        origin = self._source.origins.get(register, "")
+        if not isinstance(origin, str):
             first, *others = map(self._value, origin.arguments)
             self._values[register] = first.of(origin.operation, *others)
             return self._values[register]
         constant = self._source.registers[register]
         constant = np.expand_dims(constant, -2) if constant.ndim else constant
-        is_decimal = register not in self._source.origins
-        return _Term(self._builder, self._builder.constant(constant, is_decimal=is_decimal))
+        return _Term(self._builder, self._builder.constant(constant, origin))
 
     def _differentiate(self, instruction: Instruction) -> tuple[_Term, _Term | None]:
         operation, registers = instruction.operation, instruction.arguments
@@ -296,8 +308,10 @@ class _Differentiator:
                 return (da - db if changes[0] else -db) if changes[1] else da
             case "/":
                 return _total([da] * bool(changes[0]) + [-y * db] * bool(changes[1])) / b
-            case "negative" | "sum" | "some terms":
+            case "negative" | "sum" | "some terms" | "estimate":
                 return da.of(operation, *arguments[1:])
+            case "strictly":
+                return da
             case "if":
                 return a.of("if", db, dc) if any(changes[1:]) else None
             case "live terms":

@@ -46,8 +46,12 @@ class Formula:
         *,
         constrains: "Formula | bool" = False,
         defines: bool = True,
+        at_edge: float = 0.0,
     ) -> None:
-        """Constraints may use the definitions of the formula that they constrain."""
+        """Constraints may use the definitions of the formula that they constrain.
+
+        `at_edge` is the excess of a strict inequality whose two sides are equal.
+        """
         self.text, self._names, self._constrains = text, tuple(names), constrains
         self.counts_from_zero = False
         """Whether subscripts in square brackets start at zero, as in Python."""
@@ -61,12 +65,12 @@ class Formula:
         self._first_equation: FormulaError | None = None
         notes: list[str] = []
         with _located_in(text):
-            self._parse(notes, defines)
+            self._parse(notes, defines, at_edge)
             self._survey()
         self.notes = tuple(dict.fromkeys(notes))
         """Readings that the user should be told of, such as "xy is read as x*y."."""
 
-    def _parse(self, notes: list[str], defines: bool) -> None:
+    def _parse(self, notes: list[str], defines: bool, at_edge: float) -> None:
         statements = split_statements(tokenize(self.text), commas=bool(self._constrains))
         if not statements.each:
             example = "x + y <= 1" if self._constrains else "sin(x) + y^2"
@@ -92,7 +96,9 @@ class Formula:
                 tree = expander.expanded(tree)
                 if len(statements.each) > 1 and not varies(tree):
                     raise tokens[0].error("This has no variable in it. Is a name defined twice?")
-            found, equalities = conditions(tree) if self._constrains else (residuals(tree), [])
+            found, equalities = (
+                conditions(tree, at_edge) if self._constrains else (residuals(tree), [])
+            )
             self.expressions += found
             self.equalities += equalities
             if not (self._first_equation or self._constrains) and (count or found[0] is not tree):

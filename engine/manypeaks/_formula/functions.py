@@ -76,6 +76,10 @@ def _polygamma(value: Any, order: Any) -> Any:
     return from_scipy("polygamma", int(order), value)
 
 
+def _strictly(excess: Any, at_zero: Any) -> Any:
+    return np.where(excess == 0, at_zero, excess)
+
+
 def _some_terms(terms: Any, first: Any, count: Any) -> Any:
     return terms[int(first) : int(first + count)]
 
@@ -157,6 +161,8 @@ OPERATIONS |= {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
 OPERATIONS |= {"copysign": np.copysign, "variables": operator.getitem, "live terms": np.where}
 OPERATIONS |= {"sum": partial(_in_order, np.add), "prod": partial(_in_order, np.multiply)}
 OPERATIONS |= {"polygamma": _polygamma, "some terms": _some_terms}  # Only in derivatives.
+OPERATIONS |= {"estimate": np.positive}  # It marks a derivative that no proof may use.
+OPERATIONS |= {"strictly": _strictly}  # The excess of a strict inequality.
 OPERATIONS |= SPECIAL_OPERATIONS
 STEP_FUNCTIONS = {"sign", "floor", "ceil", "trunc", "round", "heaviside", "not", "and", "or"}
 STEP_FUNCTIONS |= set(COMPARISONS)

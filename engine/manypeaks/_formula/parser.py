@@ -1,7 +1,9 @@
 """Operators and their precedence, by recursive descent. What has two readings is refused."""
 
+import math
 import re
 from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 
 from manypeaks._formula import calls
 from manypeaks._formula.functions import COMPARISONS
@@ -129,7 +131,7 @@ class Parser(calls.ExpressionReader):
             self.take()
             if token.text.isalpha() and (self.next.text, self.peek(1).text) == ("(", ")"):
                 self.place += 2  # A spreadsheet's PI().
-            return Number(token.start, token.end, token.value, _is_decimal(token))
+            return Number(token.start, token.end, token.value, _exact(token))
         if token.kind == "name":
             return self._variable(self.take())
         if token.kind in ("special", "helper"):
@@ -199,11 +201,13 @@ class Parser(calls.ExpressionReader):
         return self.reductions > 0 and inside[0] in ("i", "j", "k")
 
 
-def _is_decimal(token: Token) -> bool:
+def _exact(token: Token) -> str:
+    if token.text.isalpha():
+        return {math.pi: "pi", math.e: "e"}.get(token.value, "")
     try:
-        return Decimal(token.text) == Decimal(repr(token.value))
-    except InvalidOperation:  # A constant's name, or a fraction such as ½.
-        return token.value in (0.25, 0.5, 0.75)
+        return "" if Decimal(token.text) == Decimal(repr(token.value)) else token.text
+    except InvalidOperation:  # A fraction such as ⅓.
+        return str(Fraction(token.value).limit_denominator(1000))
 
 
 def _joined(operation: str, nodes: list[Node]) -> Node:

@@ -9,6 +9,9 @@ import numpy as np
 from manypeaks._arrays import Floats
 from manypeaks._formula.functions import OPERATIONS, Operation
 
+POINTS = 0
+"""The register that receives the points."""
+
 _NUMBERS_AT_ONCE = 4_000_000
 
 
@@ -29,8 +32,8 @@ class Program:
     """Constants in place. Register 0 receives the points, one variable a row."""
     instructions: list[Instruction]
     outputs: list[int]
-    origins: dict[int, Instruction | None]
-    """How each constant was folded, for a proof to redo exactly. None marks a rounded one, as π."""
+    origins: dict[int, Instruction | str]
+    """What each rounded constant is exactly: the result of folding, or a number such as "pi"."""
     axes: tuple[int, ...] = ()
     """Of a program of derivatives: the lengths of their axes, which come before the points'."""
 

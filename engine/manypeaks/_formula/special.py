@@ -13,6 +13,10 @@ import numpy as np
 
 from manypeaks._formula.tree import Call, Name, Node, Number, Span, call, difference, free_names
 
+HIGHEST_ORDER = 200
+"""Of a Bessel function or Legendre polynomial that is worked on exactly, which takes ever
+longer."""
+
 
 def from_scipy(name: str, *arguments: Any) -> Any:
     return getattr(importlib.import_module("scipy.special"), name)(*arguments)
@@ -59,8 +63,8 @@ class Use(NamedTuple):
     is_wolfram: bool
     is_spreadsheet: bool
 
-    def number(self, value: float, is_decimal: bool = True) -> Number:
-        return Number(self.name.start, self.name.end, value, is_decimal)
+    def number(self, value: float, exact: str = "") -> Number:
+        return Number(self.name.start, self.name.end, value, exact)
 
     def expect(self, *counts: int) -> list[Node]:
         if len(self.arguments) not in counts:
@@ -118,7 +122,7 @@ def _lambert_w(use: Use) -> Node:
 
 def _sinc(use: Use) -> Node:
     [value] = use.expect(1)
-    value = value if use.is_wolfram else call("*", use.number(math.pi, False), value)
+    value = value if use.is_wolfram else call("*", use.number(math.pi, "pi"), value)
     return call("spherical_jn", use.number(0), value)
 
 
@@ -133,12 +137,12 @@ def _standardised(use: Use, arguments: list[Node]) -> tuple[Node, Node]:
 
 
 def _normal(part: str, use: Use) -> Node:
-    """Written with erfc and exp, which have enclosures."""
+    """Written with erfc and exp, whose enclosures are quick."""
     score, deviation = _standardised(use, use.expect(1, 3))
     two = use.number(2)
     if part == "pdf":
         bell = call("exp", call("negative", _over(call("pow", score, two), two)))
-        area = call("sqrt", call("*", two, use.number(math.pi, False)))
+        area = call("sqrt", call("*", two, use.number(math.pi, "pi")))
         return _over(bell, call("*", area, deviation))
     score = call("negative", score) if part == "cdf" else score
     return _over(call("erfc", _over(score, call("sqrt", two))), two)

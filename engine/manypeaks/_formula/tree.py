@@ -31,8 +31,8 @@ class Span:
 @dataclass(frozen=True)
 class Number(Span):
     value: float
-    is_decimal: bool = True
-    """Whether what was typed is exactly the shortest decimal of the value. π is not."""
+    exact: str = ""
+    """Unless it is the value's shortest decimal: "pi", "e", a longer decimal or a fraction."""
 
 
 @dataclass(frozen=True)

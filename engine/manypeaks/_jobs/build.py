@@ -28,7 +28,10 @@ def build_problem(recipe: Recipe, function: BatchFunction | None = None) -> Prob
     fit, formula = function if isinstance(function, Fit) else None, None
     if recipe.source == "formula":
         formula = parse_formula(recipe.text, box.names) if fit is None else fit.model.formula
-    constraints = [parse_constraints(text, box.names, formula) for text in recipe.constraints]
+    constraints = [
+        parse_constraints(text, box.names, formula, has_integers=bool(box.integers))
+        for text in recipe.constraints
+    ]
     return Problem(
         function,
         box,

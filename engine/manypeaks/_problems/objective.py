@@ -47,7 +47,8 @@ class Objective:
                     "that is not fixed."
                 )
             self._derivatives = Gradient(self._formula)
-        self._constraint_derivatives = list(map(self._differentiated, problem.constraints))
+        self._inequalities = list(map(self._differentiated, problem.constraints))
+        self._equalities = list(map(self._differentiated, problem.equalities))
         box = problem.box
         self.domain = Domain(
             box.low[box.free],
@@ -127,7 +128,7 @@ class Objective:
     @property
     def formula_size(self) -> int:
         """Its operations, with those of the constraints; or 0 unless all of them are formulas."""
-        parts = [self._derivatives, *self._constraint_derivatives]
+        parts = [self._derivatives, *self._inequalities, *self._equalities]
         programs = [each.program for each in parts if each is not None]
         sizes = (1 + sum(step.size for step in each.instructions) for each in programs)
         return sum(sizes) if len(programs) == len(parts) else 0
@@ -140,11 +141,12 @@ class Objective:
         problem = self.problem
         ends = zip(problem.box.low.tolist(), problem.box.high.tolist(), strict=True)
         fixed = [low if low == high else None for low, high in ends]
-        constraints = [each for each in self._constraint_derivatives if each is not None]
+        inequalities, equalities = (
+            list(filter(None, each)) for each in (self._inequalities, self._equalities)
+        )
+        sign = -1 if problem.goal == "max" else 1
         try:
-            return IntervalSystem(
-                self._derivatives, constraints, fixed, -1 if problem.goal == "max" else 1
-            )
+            return IntervalSystem(self._derivatives, inequalities, fixed, sign, equalities)
         except NoEnclosure:
             return None
 

@@ -121,7 +121,8 @@ class Run:
 
     @property
     def proved(self) -> bool:
-        return self._is_closed and not self.problem.box.is_open.any()
+        verdict = self._final.verdict if self._final else None
+        return bool(verdict and verdict.is_proved and verdict.covers_tails)
 
     @property
     def _checker(self) -> Checker | None:
@@ -214,8 +215,9 @@ class Run:
         if proof is not None and (boxes := proof.open_boxes()) is not None:
             picture = replace(picture, open_boxes=Boxes(*map(to_unit, boxes)))
         verdict = self._final.verdict if self._final else None
-        if verdict is not None and verdict.missed is not None and len(verdict.missed):
-            picture = replace(picture, missed=to_unit(verdict.missed))
+        if verdict is not None and verdict.missed:
+            points = np.array([each.point for each in verdict.missed])
+            picture = replace(picture, missed=to_unit(points))
         return picture
 
     def _step_proof(self) -> bool:
@@ -253,18 +255,28 @@ class Run:
             checker.look(self._answer.offer())
             if self._begin_checks(checker, "settled"):
                 return True
-        if proof.is_closed and self._judged != checker.kind.archive.version:
-            self._judged = checker.kind.archive.version
-            verdict = self._answer.verdict()
-            if verdict is not None and verdict.missed is not None and verdict.radii is not None:
-                points = self._domain.clip(verdict.missed)[: self.budget - self._task.spent]
-                for point, radii in zip(points, verdict.radii, strict=False):
-                    checker.kind.accept(point, radii, self._reply(point[None]))
-                self._judged, verdict = checker.kind.archive.version, self._answer.verdict()
-            if verdict is not None and verdict.is_proved:
-                self._record("the proof is complete")
-                self._end("")
+        if self._correct_by_proof(checker):
+            self._record("the proof is complete")
+            self._end("")
         return self.finished
+
+    def _correct_by_proof(self, checker: Checker) -> bool:
+        """Drop the rows that a closed proof refutes, and add those it finds. True if proved."""
+        proof, archive = self._answer.proof, checker.kind.archive
+        if proof is None or not proof.is_closed or self._judged == archive.version:
+            return False
+        if (verdict := self._answer.verdict()) is not None and not verdict.is_proved:
+            may_add = (
+                self._method.follows_proof and len(verdict.missed) <= self.budget - self._task.spent
+            )
+            archive.withdraw(verdict.refuted + verdict.merged * may_add)
+            for finding in verdict.missed * may_add:
+                point = self._objective.allowed(self._domain.clip(finding.point[None]))
+                radii = finding.box.about(finding.point[:, None])[:, 0]
+                checker.kind.accept(point[0], radii, self._reply(point))
+            verdict = self._answer.verdict()
+        self._judged = archive.version
+        return verdict is not None and verdict.is_proved
 
     def _searching(self, known: Floats | None) -> StepsOrQueries[str]:
         if known is not None and len(known):
@@ -338,6 +350,8 @@ class Run:
             if self._begin_checks(checker, "needed") or self._begin_checks(checker, "spare"):
                 return
         if self.is_winding_up or not self._advance_proof():
+            if checker is not None:
+                self._correct_by_proof(checker)
             self._end(reason)
 
     def _begin_checks(self, checker: Checker, urgency: Urgency) -> bool:

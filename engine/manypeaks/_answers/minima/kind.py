@@ -17,6 +17,7 @@ from manypeaks._answers.minima.newton import Shape
 from manypeaks._answers.minima.settle import settle
 from manypeaks._answers.minima.shelf import is_shelf
 from manypeaks._answers.minima.ties import check_ties
+from manypeaks._answers.proof.rows import is_only_approached
 from manypeaks._answers.verdicts import (
     BETWEEN,
     DISTINCT,
@@ -26,6 +27,7 @@ from manypeaks._answers.verdicts import (
     UNCHECKED,
     Kind,
     Optimum,
+    Outcome,
     ValueScale,
     within_one_period,
 )
@@ -217,7 +219,10 @@ class Minima(Kind):
             rows := self.archive.samples(at.value, optimum.margin)
         ):
             return int(rows[0])  # At the level of a known set, it is one more of its points.
-        return (yield from within_one_period(optimum, self._domain, values_at))
+        optimum = yield from within_one_period(optimum, self._domain, values_at)
+        is_plain = optimum.outcome is Outcome.CONFIRMED and not optimum.note
+        optimum.is_approached = is_plain and is_only_approached(self._objective, optimum)
+        return optimum
 
     def reviews(self) -> Iterator[Queries[None]]:
         """Level ground is tested again whenever the lower rows have doubled in number."""

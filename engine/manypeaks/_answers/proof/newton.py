@@ -18,6 +18,8 @@ class NewtonStep(NamedTuple):
     """Whether rounding, and no longer the box's width, makes up the image."""
     is_converging: Bools
     """Whether it is not settled, but so much narrower that another step will do more than a cut."""
+    may_exist: Bools | bool = True
+    """Whether any further unknowns, which the image leaves out, lie strictly inside theirs."""
 
 
 def newton_step(

@@ -1,4 +1,4 @@
-"""What can be said of a batch of boxes without splitting them."""
+"""What can be said of a batch of boxes without splitting them, whatever is sought."""
 
 import math
 from abc import ABC, abstractmethod
@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manypeaks._answers.proof.boxes import columns, count, intersection
+from manypeaks._answers.proof.boxes import count, intersection
 from manypeaks._answers.proof.newton import NewtonStep, newton_step
 from manypeaks._arrays import Bools, Floats
 from manypeaks._formula import Enclosure, Interval, IntervalSystem, Values
 from manypeaks._local import EPSILON
 
-_INFLATIONS, _INFLATION = 3, 8
+_INFLATIONS, _INFLATION, _PRECISE_INFLATION = 3, 8, 2
+_SPECIAL_EFFORT = 2
+"""For each box. It is far below their true cost, or one batch would use up a run's allowance."""
 _WIDTH_WEIGHT = 0.15
 
 
@@ -25,6 +27,8 @@ class Pruned(NamedTuple):
     is_settled: Bools
     """Newton's method has contracted it as far as rounding allows."""
     is_converging: Bools
+    is_blurred: Bools | bool = False
+    """Rounding, and no longer its width, keeps it from being cleared."""
 
     @classmethod
     def nothing(cls, boxes: Interval) -> "Pruned":
@@ -32,9 +36,11 @@ class Pruned(NamedTuple):
 
 
 class Pruner(ABC):
-    def __init__(self, system: IntervalSystem, bounds: Interval) -> None:
-        self.system, self.bounds = system, bounds
+    def __init__(self, system: IntervalSystem, bounds: Interval, is_integer: Bools) -> None:
+        self.system, self.bounds, self.is_real = system, bounds, ~is_integer[:, None]
         self.dimension = len(bounds.low)
+        self.is_precise = False
+        """Whether the centres of boxes are evaluated in high precision, which is slow."""
         self.effort = 0.0
         """A count of operations, weighted so that one is about a microsecond."""
         self.cutoff = math.inf
@@ -47,21 +53,39 @@ class Pruner(ABC):
     def newton(self, boxes: Interval, moving: Bools) -> NewtonStep:
         """Where the conditions of an optimum can hold; everywhere, if they are not smooth."""
 
-    def isolate(self, boxes: Interval) -> tuple[Interval, Interval, Bools]:
+    def limits(self) -> tuple[Floats, Floats]:
+        """The least and the most that each output can be at an optimum."""
+        is_equation = np.arange(len(self.system.values.outputs))[:, None] < self.system.equations
+        return np.where(is_equation, 0, -np.inf), np.zeros(is_equation.shape)
+
+    def whole(self, boxes: Interval) -> Interval:
+        """With the sides of integers cut back to whole numbers, which may leave none."""
+        if self.is_real.all():
+            return boxes
+        return Interval(*np.where(self.is_real, boxes, (np.ceil(boxes.low), np.floor(boxes.high))))
+
+    def centres(self, boxes: Interval) -> Floats:
+        return np.where(self.is_real, boxes.middle, np.rint(boxes.middle))
+
+    def moving(self, boxes: Interval) -> Bools:
+        """The sides along which the conditions of an optimum are equations."""
+        return np.broadcast_to(self.is_real, boxes.low.shape)
+
+    def isolate(self, boxes: Interval, moving: Bools) -> tuple[Interval, Interval, Bools]:
         """Wider boxes, the enclosures of their solutions, and which hold exactly one (Rump)."""
-        moving = self._moving(boxes)
         centres, image = boxes.middle, boxes
+        inflation = _PRECISE_INFLATION if self.is_precise else _INFLATION
         wider, found, is_done = boxes, boxes, np.zeros(count(boxes), np.bool_)
         for _ in range(_INFLATIONS):
             radii = np.maximum(boxes.about(centres), np.nan_to_num(image.about(centres), posinf=0))
-            radii = (_INFLATION * radii + 64 * EPSILON * np.abs(centres) + 1e-270) * moving
+            radii = (inflation * (radii + inflation * EPSILON * np.abs(centres)) + 1e-270) * moving
             trial = Interval(
                 np.minimum(centres - radii, boxes.low), np.maximum(centres + radii, boxes.high)
             )
-            image = self.newton(trial, moving).image
-            is_inside = (((image.low > trial.low) & (image.high < trial.high)) | ~moving).all(
-                axis=0
-            )
+            image, _, _, may_exist = self.newton(trial, moving)
+            is_inside = may_exist & (
+                ((image.low > trial.low) & (image.high < trial.high)) | ~moving
+            ).all(axis=0)
             is_new = is_inside & ~is_done
             wider = Interval(*np.where(is_new, trial, wider))
             found = Interval(*np.where(is_new, intersection(trial, image), found))
@@ -71,20 +95,32 @@ class Pruner(ABC):
 
     def are_allowed(self, boxes: Interval) -> Bools:
         """Whether each lies, for certain, within the bounds and the constraints."""
-        values, equations = self._evaluate(self.system.values, boxes), self.system.equations
         is_inside = ((boxes.low >= self.bounds.low) & (boxes.high <= self.bounds.high)).all(axis=0)
-        holds = (values.outputs.high[equations:] <= 0).all(axis=0) & ~values.irregular.any(axis=0)
-        return np.asarray(is_inside & holds)
+        return np.asarray(is_inside & self._hold(self._evaluate(self.system.values, boxes)))
 
-    def least_values(self, boxes: Interval) -> Floats:
-        return np.full(count(boxes), -math.inf)
+    def are_smooth(self, boxes: Interval) -> Bools:
+        values, slopes = (
+            self._evaluate(each, boxes) for each in (self.system.values, self.system.gradients)
+        )
+        return np.asarray(~values.irregular.any(axis=0) & ~slopes.irregular.any(axis=0))
 
-    def _moving(self, boxes: Interval) -> Bools:
-        return np.ones(boxes.low.shape, np.bool_)
+    def _hold(self, values: Values) -> Bools:
+        """Whether everything is surely defined, and the constraints hold."""
+        excesses = values.outputs.high[self.system.equations :]
+        is_free = self.system.results == self.system.equations
+        return np.asarray(is_free & (excesses <= 0).all(axis=0) & ~values.irregular.any(axis=0))
 
     def _evaluate(self, enclosure: Enclosure, boxes: Interval) -> Values:
-        self.effort += 22 * len(enclosure.layers) + 20 + 0.011 * enclosure.size * count(boxes)
+        per_box = 0.011 * enclosure.size + _SPECIAL_EFFORT * enclosure.specials
+        self.effort += 22 * len(enclosure.layers) + 20 + per_box * count(boxes)
         return enclosure(boxes)
+
+    def _at_points(self, enclosure: Enclosure, points: Floats) -> Interval:
+        values = self._evaluate(enclosure, Interval(points, points)).outputs
+        if not self.is_precise:
+            return values
+        self.effort += (10 + 3 * enclosure.size + 100 * enclosure.specials) * points.shape[1]
+        return intersection(values, enclosure.precise.enclosures(points))
 
     def _narrow(
         self, enclosure: Enclosure, values: Values, least: Floats, most: Floats
@@ -92,19 +128,22 @@ class Pruner(ABC):
         self.effort += (
             60 * len(enclosure.layers) + 30 + 0.04 * enclosure.size * len(values.undefined)
         )
-        return enclosure.narrow(values, least, most)
+        boxes, is_left = enclosure.narrow(values, least, most)
+        boxes = self.whole(boxes)
+        return boxes, is_left & (boxes.low <= boxes.high).all(axis=0)
 
     def _newton_step(
         self,
         boxes: Interval,
+        centres: Floats,
         at_centres: Interval,
         slopes: Interval,
         is_smooth: Bools,
         moving: Bools | None,
     ) -> NewtonStep:
-        self.effort += 200 + count(boxes) * (0.6 + 0.06 * len(slopes.low) * self.dimension)
+        self.effort += 200 + count(boxes) * (0.6 + 0.06 * len(slopes.low) * len(centres))
         unknown = Interval(np.where(is_smooth, at_centres.low, -np.inf), at_centres.high)
-        return newton_step(boxes, boxes.middle, unknown, slopes, moving)
+        return newton_step(boxes, centres, unknown, slopes, moving)
 
     def _by_output(self, derivatives: Interval) -> Interval:
         """(outputs × variables, boxes) as (outputs, variables, boxes)."""
@@ -122,56 +161,10 @@ class Pruner(ABC):
         return np.asarray((smears.sum(axis=0) + 0.05 * shares) * shares**_WIDTH_WEIGHT)
 
 
-def centres_of(boxes: Interval) -> Interval:
-    return Interval(boxes.middle, boxes.middle)
-
-
-def mean_value_form(boxes: Interval, at_centres: Interval, slopes: Floats) -> Interval:
+def mean_value_form(
+    boxes: Interval, centres: Floats, at_centres: Interval, slopes: Floats
+) -> Interval:
     """From the largest slopes, (outputs, variables, boxes). NaN where it says nothing."""
-    reach = (slopes * boxes.about(boxes.middle)).sum(axis=1) * (1 + (len(boxes.low) + 4) * EPSILON)
+    reach = (slopes * boxes.about(centres)).sum(axis=1) * (1 + (len(boxes.low) + 4) * EPSILON)
     reach += EPSILON * at_centres.magnitude + 1e-290
     return Interval(at_centres.low - reach, at_centres.high + reach)
-
-
-class RootPruner(Pruner):
-    _NARROWINGS = 3
-
-    def prune(self, boxes: Interval) -> Pruned:
-        system, equations = self.system, self.system.equations
-        least = np.where(np.arange(len(system.values.outputs)) < equations, 0, -np.inf)[:, None]
-        for _ in range(self._NARROWINGS):
-            values = self._evaluate(system.values, boxes)
-            boxes, is_left = self._narrow(system.values, values, least, np.zeros_like(least))
-            boxes = columns(boxes, is_left)
-            is_smooth = ~np.asarray(values.irregular[:equations, is_left].any(axis=0))
-            if not count(boxes):
-                return Pruned.nothing(boxes)
-        at_centres, slopes = self._linearised(boxes)
-        sizes = slopes.magnitude
-        spread = mean_value_form(boxes, at_centres, sizes)
-        is_left = ~(is_smooth & ((spread.low > 0) | (spread.high < 0)).any(axis=0))
-        is_settled = is_converging = np.zeros(count(boxes), np.bool_)
-        if equations >= self.dimension:
-            image, is_settled, is_converging = self._newton_step(
-                boxes, at_centres, slopes, is_smooth, None
-            )
-            boxes = intersection(boxes, image)
-            is_left &= (boxes.low <= boxes.high).all(axis=0)
-        boxes = columns(boxes, is_left)
-        return Pruned(
-            boxes,
-            self._priorities(boxes, sizes[..., is_left]),
-            is_settled[is_left],
-            is_converging[is_left],
-        )
-
-    def newton(self, boxes: Interval, moving: Bools) -> NewtonStep:
-        irregular = self._evaluate(self.system.values, boxes).irregular[: self.system.equations]
-        is_smooth = ~np.asarray(irregular.any(axis=0))
-        return self._newton_step(boxes, *self._linearised(boxes), is_smooth, None)
-
-    def _linearised(self, boxes: Interval) -> tuple[Interval, Interval]:
-        equations = slice(self.system.equations)
-        at_centres = self._evaluate(self.system.values, centres_of(boxes)).outputs
-        slopes = self._by_output(self._evaluate(self.system.gradients, boxes).outputs)
-        return at_centres.take(equations), slopes.take(equations)

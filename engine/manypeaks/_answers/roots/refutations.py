@@ -7,7 +7,7 @@ that of max(0, x) is a ramp, and that of floor(x) a step as high as its other va
 
 import numpy as np
 
-from manypeaks._answers.proof.proof import region_radii
+from manypeaks._answers.proof.rows import is_off_the_edge, region_radii
 from manypeaks._answers.roots.evidence import one_residual
 from manypeaks._answers.roots.gauss_newton import residual_sizes, residuals_around
 from manypeaks._answers.verdicts import Optimum
@@ -27,7 +27,8 @@ _EDGE, _BEYOND_EDGE = 1e-9, 1e-5
 
 
 def is_excluded(root: Optimum, objective: Objective) -> bool:
-    """Whether the formula shows that a residual cannot vanish here, or that a divisor can.
+    """Whether the formula shows that a residual cannot vanish here, or that a divisor can;
+    or that the root is only a limit, at a jump or the edge of a strict inequality.
 
     A gradient that jumps across zero, as that of |x| does, makes no stationary point either.
     """
@@ -47,7 +48,8 @@ def is_excluded(root: Optimum, objective: Objective) -> bool:
         for radii in (region_radii(point[None], root.extent[None], domain)[0], 2 * root.extent)
     )
     low, high = system.values(wide).outputs.take(slice(system.equations))
-    return bool(((low > 0) | (high < 0)).any() or system.values.may_divide_by_zero(narrow))
+    is_out = ((low > 0) | (high < 0)).any() or system.values.may_divide_by_zero(narrow)
+    return bool(is_out or is_off_the_edge(objective, root))
 
 
 def is_hole(root: Optimum, domain: Domain) -> Queries[bool]:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from manypeaks._answers.proof.proof import Verdict
+from manypeaks._answers.proof.verdict import Verdict
 from manypeaks._answers.table.optima import Optima
-from manypeaks._answers.verdicts import NOT_ISOLATED, UNBOUNDED, UNCHECKED
+from manypeaks._answers.verdicts import APPROACHED, NOT_ISOLATED, UNBOUNDED, UNCHECKED
 from manypeaks._arrays import Floats
 from manypeaks._problems import Problem
 
@@ -95,6 +95,12 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
             0,
             f"The function runs off to {sign} infinity at the points so marked, so it has no "
             f"global {one}; change the bounds to leave them out.",
+        )
+    if notes[APPROACHED]:
+        sentences.append(
+            f"The function only approaches its {'greatest' if problem.goal == 'max' else 'least'} "
+            f"value at the {'point' if notes[APPROACHED] == 1 else 'points'} so marked: a jump, a "
+            f"hole or a strict inequality leaves no {one} there."
         )
     if (samples := notes[NOT_ISOLATED]) and problem.fit is None:
         sentences.append(
@@ -196,18 +202,33 @@ def _near_tie(noun: str, summary: Summary) -> str:
 
 def _proved(problem: Problem, optima: Optima, verdict: Verdict, keeps_local: bool) -> list[str]:
     (one, many), count = _NOUNS[problem.goal], len(optima)
-    where = "within the bounds" + " and constraints" * bool(problem.constraints)
-    opening, box = "Proved:", problem.box
-    if box.is_open.any():
-        opening = "Interval arithmetic shows that"
+    is_constrained = bool(problem.constraints or problem.equalities)
+    where = " within the bounds" + " and constraints" * is_constrained
+    opening, box, beyond = "Proved:", problem.box, ""
+    if not verdict.covers_tails:
+        opening, beyond = "Interval arithmetic shows that", "The search looked no further out."
         ranges = _ranges(problem, np.array([box.low, box.high])[:, box.free])
-        where = f"with {ranges}. The search looked no further out"
+        where = f" with {ranges}"
+    elif box.is_open.all():
+        where = " that the constraints allow" * is_constrained
+        if problem.goal == "roots" and not box.integers:
+            one, many = "real root", "real roots"
     if not problem.seeks_roots:
         one, many = (one, many) if keeps_local else (f"global {one}", f"global {many}")
     if not count:
-        return [f"{opening} there is no {one} {where}."]
+        return [f"{opening} there is no {one}{where}.", beyond]
     claim = f"this is the only {one}" if count == 1 else f"these {count:,} are all the {many}"
-    sentences = [f"{opening} {claim} {where}."]
+    claim += where
+    if verdict.blur:
+        rows = "this point" if count == 1 else f"one of these {count:,} points"
+        near = _rounded_up(verdict.blur)
+        claim = f"every {one}{where} lies within {near} of {rows}"
+    if verdict.residual:
+        what = "gradient" if problem.goal == "stationary" else "residual"
+        claim += f", where the {what} touches zero to within {_rounded_up(verdict.residual)}"
+    if verdict.tie:
+        claim += f", taking values that tie to within {_rounded_up(verdict.tie)} as equal"
+    sentences = [f"{opening} {claim}.", beyond]
     if problem.goal == "stationary":
         sentences.append(f"By the Hessian: {_kinds(Counter(optima.kinds))}.")
     if keeps_local and count > 1:
@@ -215,29 +236,17 @@ def _proved(problem: Problem, optima: Optima, verdict: Verdict, keeps_local: boo
         sentences.append(
             "All are global." if best == count else f"{_counted(best, 'is', 'are')} global."
         )
-    if verdict.tie:
-        within = f" to within {_rounded_up(verdict.tie)}" if math.isfinite(verdict.tie) else ""
-        sentences.append(f"Their values tie{within}, which the arithmetic cannot separate.")
-    if verdict.blurred:
-        which = (
-            "it"
-            if count == 1
-            else "each"
-            if verdict.blurred == count
-            else f"{verdict.blurred:,} of them"
-        )
-        sentences.append(
-            f"The proof does not tell apart points within {_rounded_up(verdict.blur)} of {which}."
-        )
     return sentences
 
 
 def _missed(problem: Problem, summary: Summary) -> str:
     verdict = summary.verdict
-    if verdict is None or verdict.missed is None or not len(verdict.missed):
+    if verdict is None or not verdict.missed:
         return ""
     kind = "global " * (not problem.seeks_roots and not summary.keeps_local)
-    missed = _counted(len(verdict.missed), *(kind + noun for noun in _NOUNS[problem.goal]))
+    missed = _counted(
+        len(verdict.missed) - len(verdict.merged), *(kind + noun for noun in _NOUNS[problem.goal])
+    )
     return (
         f"Interval arithmetic shows that it missed {'at least ' * (not verdict.is_closed)}{missed}."
     )
@@ -247,11 +256,7 @@ def _unproved(verdict: Verdict | None) -> str:
     if verdict is None:
         return "No search can prove that there are no others."
     if verdict.is_closed:
-        return (
-            ""
-            if verdict.missed is not None and len(verdict.missed)
-            else "Not every row could be proved."
-        )
+        return "" if verdict.missed else "Not every row could be proved."
     share = (
         "over 99.9"
         if verdict.cleared > 0.999

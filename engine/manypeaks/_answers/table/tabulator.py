@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from manypeaks._answers.table.optima import Optima
-from manypeaks._answers.verdicts import NOT_ISOLATED, UNBOUNDED, Archive
+from manypeaks._answers.verdicts import APPROACHED, NOT_ISOLATED, UNBOUNDED, Archive
 from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._ask_tell import UNUSABLE
 from manypeaks._problems import Objective
@@ -59,7 +59,13 @@ class Tabulator:
             "",
             archive.extents[rows],
         )
-        notes = np.array([archive.optima[row].note for row in rows.tolist()], object)
+        notes = np.array(
+            [
+                each.note or APPROACHED * each.is_approached
+                for each in map(archive.optima.__getitem__, rows.tolist())
+            ],
+            object,
+        )
         is_far = self._are_at_reach(points, notes.tolist()) & (not is_root)
         notes[is_far] = UNBOUNDED
         is_far[np.flatnonzero(is_far & is_global)[:_MOST_AT_REACH]] = False

@@ -1,5 +1,7 @@
 """The optima that the checks have confirmed or left undecided, each of them once."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from manypeaks._answers.verdicts.optimum import NOT_ISOLATED, UNBOUNDED, Optimum
@@ -96,6 +98,10 @@ class Archive:
         self._notes.pop(row, None)
         if optimum.note:
             self._notes[row] = optimum.note
+
+    def withdraw(self, optima: Collection[Optimum]) -> None:
+        self.withdrawn |= {row for row, each in enumerate(self.optima) if each in optima}
+        self.version += bool(optima)
 
     def shown(self, rows: Ints) -> Ints:
         """These rows, best first; but of a set, or of poles, only some samples."""

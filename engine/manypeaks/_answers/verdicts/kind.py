@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -105,21 +104,18 @@ class Kind(ABC):
         return bool(scale.best_value < lowest and not is_sure.any())
 
     def accept(self, point: Floats, radii: Floats, reply: Reply) -> None:
-        """Enter one that interval Newton has shown to exist, whatever sampling made of it."""
+        """Enter one that the proof has shown to exist, whatever sampling made of it."""
         value, extent = reply.values.item(0), radii + FLOATS * self._domain.resolution(point)
-        if value >= UNUSABLE:  # Only its gradient was enclosed, and the function is undefined.
+        if value >= UNUSABLE:  # Rounding has put the nearest floats outside the function's domain.
             return
-        optimum = Optimum(
-            point, value, (value - self._scale.best_value) * (not self._task.keep_local), extent
-        )
+        margin = (value - self._scale.best_value) * (not self._task.keep_local)
+        optimum = Optimum(point, value, margin, extent)
         if reply.residuals is not None:
             optimum.value, optimum.margin = float(np.linalg.norm(reply.residuals)), math.inf
-        if (row := self.archive.holding(optimum)) is None:
-            self.archive.append(optimum)
-        elif (known := self.archive.optima[row]).note:
+        if (row := self.archive.holding(optimum)) is not None and self.archive.optima[row].note:
             self.archive.write(row, optimum)
-        else:  # It was not missed: the enclosure is only wider than the check thought.
-            self.archive.write(row, replace(known, extent=known.extent + 2 * extent))
+        else:
+            self.archive.append(optimum)
 
     def wanted(self) -> list[Optimum]:
         return [self.archive.optima[row] for row in np.flatnonzero(self.are_wanted()).tolist()]

@@ -7,6 +7,7 @@ from enum import Enum, auto
 from manypeaks._arrays import Floats
 
 UNCHECKED, NOT_ISOLATED, UNBOUNDED = "unchecked", "not isolated", "runs off to infinity"
+APPROACHED = "only approached"
 """The notes of the table."""
 
 
@@ -33,6 +34,8 @@ class Optimum:
     note: str = ""
     is_coarse: bool = False
     """Whether it was judged as the search left it, and not polished."""
+    is_approached: bool = False
+    """Whether its value is only a limit, towards a jump, a hole or a strict inequality's edge."""
 
     @property
     def outcome(self) -> Outcome:

@@ -72,6 +72,10 @@ def times(a: Interval, b: Interval) -> Interval:
     return outward(np.fmin(np.fmin(p, q), np.fmin(r, s)), np.fmax(np.fmax(p, q), np.fmax(r, s)))
 
 
+def plus(a: Interval, b: Interval) -> Interval:
+    return outward(a.low + b.low, a.high + b.high)
+
+
 def raised(x: Floats, exponent: int) -> Floats:
     if exponent == 1:
         return x
@@ -85,7 +89,7 @@ def power(x: Interval, exponent: int) -> Result:
             outward(raised(x.low, exponent), raised(x.high, exponent), exponent * EPSILON)
         )
     ends = raised(x.mignitude, exponent), raised(x.magnitude, exponent)
-    return Result(_within(outward(*ends, exponent * EPSILON), 0, math.inf))
+    return Result(within(outward(*ends, exponent * EPSILON), 0, math.inf))
 
 
 def reciprocal(x: Interval) -> Result:
@@ -97,7 +101,7 @@ def reciprocal(x: Interval) -> Result:
     return Result(value, (x.low <= 0) & (x.high >= 0))
 
 
-def _within(x: Interval, least: float, most: float) -> Interval:
+def within(x: Interval, least: float, most: float) -> Interval:
     return Interval(np.clip(x.low, least, most), np.clip(x.high, least, most))
 
 
@@ -112,12 +116,12 @@ class Monotone(NamedTuple):
     def __call__(self, x: Interval) -> Result:
         first, last = self.domain
         is_total = self.domain == (-math.inf, math.inf)
-        low, high = map(self.function, x if is_total else _within(x, first, last))
+        low, high = map(self.function, x if is_total else within(x, first, last))
         value = (
             outward(low, high, self.error) if self.increasing else outward(high, low, self.error)
         )
         if self.range != (-math.inf, math.inf):
-            value = _within(value, *self.range)
+            value = within(value, *self.range)
         if is_total:
             return Result(value)
         return Result(value, (x.low <= first) | (x.high >= last), (x.high < first) | (x.low > last))
@@ -159,7 +163,7 @@ def _wave(function: Callable[[Floats], Floats], crest: float) -> Callable[[Inter
         first, last = function(x.low), function(x.high)
         low = np.where(_may_hold(x, crest - math.pi, math.tau), -1, np.minimum(first, last))
         high = np.where(_may_hold(x, crest, math.tau), 1, np.maximum(first, last))
-        return Result(_within(outward(low, high, LIBRARY_ERROR), -1, 1))
+        return Result(within(outward(low, high, LIBRARY_ERROR), -1, 1))
 
     return enclose
 
@@ -201,16 +205,23 @@ def _if(condition: Interval, yes: Interval, no: Interval) -> Result:
 
 def _sign_of_base(x: Interval) -> Result:
     """A negative base has a real power, of either sign, at some exponents."""
-    return Result(Interval(np.where(x.low > 0, 1.0, -1.0), np.ones_like(x.high)), x.low <= 0)
+    return Result(Interval(np.where(x.low >= 0, 1.0, -1.0), np.ones_like(x.high)), x.low <= 0)
 
 
 def _least(a: Interval, b: Interval) -> Result:
     return Result(Interval(np.minimum(a.low, b.low), np.minimum(a.high, b.high)))
 
 
+def _x_log_x(x: Interval) -> Result:
+    """Only near zero, where its size grows with that of x."""
+    size = np.maximum(x.magnitude, TINY)
+    most = np.where(size < 0.3, -size * np.log(size), np.inf)
+    return Result(outward(-most, most, 2 * LIBRARY_ERROR))
+
+
 def _cosh(x: Interval) -> Result:
     ends = np.cosh(x.mignitude), np.cosh(x.magnitude)
-    return Result(_within(outward(*ends, LIBRARY_ERROR), 1, math.inf))
+    return Result(within(outward(*ends, LIBRARY_ERROR), 1, math.inf))
 
 
 ENCLOSURES: dict[str, Callable[..., Result]] = {
@@ -225,13 +236,18 @@ ENCLOSURES: dict[str, Callable[..., Result]] = {
     "cosh": _cosh,
     "atan2": _atan2,
     "floor": _floor,
-    "positive": lambda x: _truth(x.low > 0, x.high >= 0),
+    "positive": lambda x, _at_zero: _truth(x.low > 0, x.high >= 0),
     "zero": lambda x: _truth(x.low > np.inf, (x.low <= 0) & (x.high >= 0)),
     "if": _if,
     "sign of base": _sign_of_base,
     "min": _least,
     "either": _least,
+    "cbrt": lambda x: Result(MONOTONE["cbrt"](x).value, (x.low <= 0) & (x.high >= 0)),
+    "real power": lambda base, _exponent, value: Result(value, base.low <= 0),
+    "strictly": lambda x: Result(Interval(x.low, np.where(x.high == 0, TINY, x.high))),
+    "given": lambda x, _defined: Result(x),
+    "hull": lambda a, b: Result(Interval(np.minimum(a.low, b.low), np.maximum(a.high, b.high))),
+    "x log x": _x_log_x,
 }
-PARTIAL = {"reciprocal", "tan", "sign of base"}
-PARTIAL |= {name for name, each in MONOTONE.items() if each.domain != (-math.inf, math.inf)}
-"""The operations that are not defined everywhere."""
+SMOOTH_WHERE_DEFINED = {"reciprocal", "tan", "log", "log1p", "atanh", "lgamma", "polygamma"}
+"""These are irregular only at poles, and beyond the open ends of their domains."""

@@ -2,14 +2,29 @@
 
 import itertools
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from manypeaks._arrays import Bools, Floats, Ints
-from manypeaks._formula.intervals.arithmetic import ENCLOSURES, EPSILON, TINY, Interval, Result
-from manypeaks._formula.intervals.graph import Form, Graph, Node, NoEnclosure
+from manypeaks._formula.intervals.arithmetic import (
+    ENCLOSURES,
+    EPSILON,
+    SMOOTH_WHERE_DEFINED,
+    TINY,
+    Interval,
+    Result,
+)
+from manypeaks._formula.intervals.graph import PARTIAL, Form, Graph, Node, NoEnclosure
 from manypeaks._formula.intervals.narrowing import NARROWINGS
+from manypeaks._formula.intervals.precise import Precise
+from manypeaks._formula.intervals.special import SPECIAL_ENCLOSURES
+
+OPERATIONS = ENCLOSURES | SPECIAL_ENCLOSURES
+_ALWAYS_USED = {"if": slice(1), "either": slice(0), "hole": slice(1)}
+"""The arguments whose being undefined makes the result undefined."""
+_STEPS = ("positive", "zero", "floor")
 
 
 @dataclass
@@ -22,6 +37,8 @@ class Values:
     """(outputs, boxes): it may jump or be undefined, in the box or arbitrarily close to it."""
     undefined: Bools
     """(boxes,): some output is undefined throughout."""
+    has_edge: Bools
+    """(boxes,): some part may jump, or be defined at the very end of its domain, as a root is."""
 
 
 class _Targets:
@@ -48,17 +65,17 @@ class Layer:
         self, rows: slice, nodes: list[Node], places: dict[int, int], strict: Bools
     ) -> None:
         self.rows, self.operation, self.strict = rows, nodes[0].operation, strict
-        self.parameters = (nodes[0].parameter,) if self.operation == "power" else ()
+        self.parameters = () if nodes[0].parameter is None else (nodes[0].parameter,)
         self.arguments = np.array([[places[each] for each in node.arguments] for node in nodes]).T
         self._targets = _Targets(self.arguments.ravel(), np.tile(strict, len(self.arguments)))
 
-    def forward(self, nodes: Interval) -> Result:
-        return ENCLOSURES[self.operation](*map(nodes.take, self.arguments), *self.parameters)
+    def forward(self, nodes: Interval, _flags: Bools | None = None) -> Result:
+        return OPERATIONS[self.operation](*map(nodes.take, self.arguments), *self.parameters)
 
     def irregular(self, nodes: Interval, flags: Bools) -> Bools:
         """As inherited from the arguments. A branch that is not taken does not count."""
-        if self.operation != "if":
-            return np.asarray(flags[self.arguments].any(axis=0))
+        if self.operation != "if":  # A hull stands for a variable of its own.
+            return np.asarray(flags[self.arguments].any(axis=0) & (self.operation != "hull"))
         condition, yes, no = self.arguments
         chosen = np.where(nodes.low[condition] > 0, flags[yes], flags[no])
         return np.asarray(flags[condition] | chosen)
@@ -71,6 +88,19 @@ class Layer:
                 found[0] if len(found) == 1 else Interval(*map(np.vstack, zip(*found, strict=True)))
             )
             self._targets.narrow(nodes, bounds)
+
+
+class HoleLayer(Layer):
+    """Values with a second enclosure from `holes.py`, which holds where it is itself regular."""
+
+    def forward(self, nodes: Interval, flags: Bools | None = None) -> Result:
+        first, second = map(nodes.take, self.arguments)
+        is_void = False if flags is None else flags[self.arguments[1]]
+        low, high = np.where(is_void, first, second)
+        return Result(Interval(np.maximum(first.low, low), np.minimum(first.high, high)))
+
+    def irregular(self, _nodes: Interval, flags: Bools) -> Bools:
+        return np.asarray(flags[self.arguments[0]])
 
 
 class SumLayer:
@@ -119,7 +149,7 @@ class SumLayer:
             factors = np.tile((1 + 8 * EPSILON) / np.abs(coefficients[uses]), 2)[:, None]
             self._uses.append((np.hstack([targets, targets + len(narrowed)]), slacks, factors))
 
-    def forward(self, nodes: Interval) -> Result:
+    def forward(self, nodes: Interval, _flags: Bools | None = None) -> Result:
         return Result(self._sums(nodes, 0))
 
     def _sums(self, nodes: Interval, left_out: int) -> Interval:
@@ -170,8 +200,9 @@ class Enclosure:
     """Boxes are intervals of shape (variables, boxes). Callers ignore numpy's float warnings."""
 
     def __init__(self, graph: Graph, forms: list[Form]) -> None:
-        outputs = list(map(graph.node_of, forms))
-        self.needed, strict = graph.needed_by(outputs), graph.needed_by(outputs, always=True)
+        self.graph, outputs = graph, list(map(graph.node_of, forms))
+        self.output_nodes = outputs
+        self.needed, strict = graph.needed_by(outputs), graph.needed_by(outputs, _ALWAYS_USED)
         self.variables = len(graph.variables)
         keys: dict[int, tuple[int, str, Any]] = {}
         for number in sorted(self.needed | set(range(self.variables))):
@@ -182,9 +213,9 @@ class Enclosure:
             keys[number] = (
                 max(depth, bool(arguments) or depth),
                 operation,
-                parameter if operation == "power" else 0,
+                0 if operation == "sum" or not arguments else parameter or 0,
             )
-        order = sorted(keys, key=keys.__getitem__)
+        self._order = order = sorted(keys, key=keys.__getitem__)
         places = {number: place for place, number in enumerate(order)}
         self.size, self.outputs = len(order), np.array([places[each] for each in outputs], np.int64)
         self.layers: list[Layer | SumLayer] = []
@@ -194,13 +225,27 @@ class Enclosure:
             nodes = [graph.nodes[each] for each in numbers]
             rows = slice(places[numbers[0]], places[numbers[-1]] + 1)
             if operation == "constant":
-                self.constants = np.array([node.parameter for node in nodes]).T[..., None]
+                self.constants = np.array([node.parameter[:2] for node in nodes]).T[..., None]
             elif operation != "variable":
-                kind = SumLayer if operation == "sum" else Layer
+                kind = (
+                    SumLayer if operation == "sum" else HoleLayer if operation == "hole" else Layer
+                )
                 self.layers.append(
                     kind(rows, nodes, places, np.array([each in strict for each in numbers]))
                 )
         self._targets = _Targets(self.outputs, np.ones(len(outputs), np.bool_))
+        self.specials = sum(key[1] in SPECIAL_ENCLOSURES for key in keys.values())
+        """Nodes that call on Arb, and take thousands of times longer than the others."""
+
+    @cached_property
+    def may_have_edges(self) -> bool:
+        return any(
+            each.operation in (*PARTIAL, *_STEPS, "strictly", "atan2") for each in self.layers
+        )
+
+    @cached_property
+    def precise(self) -> Precise:
+        return Precise(self.graph, self.output_nodes)
 
     def __call__(self, boxes: Interval) -> Values:
         count = boxes.low.shape[1]
@@ -209,22 +254,46 @@ class Enclosure:
         for table, ends, constants in zip(nodes, boxes, self.constants, strict=True):
             table[: self.variables], table[self.variables : leaves] = ends, constants
         flags: Bools | None = None
-        undefined = np.zeros(count, np.bool_)
+        undefined, has_edge = np.zeros((2, count), np.bool_)
         for layer in self.layers:
             (nodes.low[layer.rows], nodes.high[layer.rows]), irregular, nowhere = layer.forward(
-                nodes
+                nodes, flags
             )
             if flags is not None:
                 flags[layer.rows] = layer.irregular(nodes, flags)
             if irregular is not None and irregular.any():
                 flags = np.zeros((self.size, count), np.bool_) if flags is None else flags
                 flags[layer.rows] |= irregular
+                if layer.operation not in SMOOTH_WHERE_DEFINED:
+                    has_edge |= irregular.any(axis=0)
                 if nowhere is not None:
                     undefined |= nowhere[layer.strict].any(axis=0)
         irregular = (
             np.zeros((len(self.outputs), count), np.bool_) if flags is None else flags[self.outputs]
         )
-        return Values(nodes, nodes.take(self.outputs), irregular, undefined)
+        return Values(nodes, nodes.take(self.outputs), irregular, undefined, has_edge)
+
+    def edges(self, box: Interval) -> tuple[dict[int, int], bool]:
+        """Where, in one box, a part jumps, a domain ends or a strict inequality is just broken.
+
+        Each is a node of the graph with its value there, which is always a whole number. Also
+        whether any is a jump.
+        """
+        values, edges, has_jump = self(box), {}, False
+        for layer in self.layers:
+            is_strict = layer.operation == "strictly"
+            if not isinstance(layer, Layer) or not (is_strict or values.irregular.any()):
+                continue
+            irregular = layer.forward(values.nodes).irregular
+            low, high = (end[layer.arguments[0], 0] for end in values.nodes)
+            levels = 0 * low if is_strict else np.rint(low / 2 + high / 2)
+            is_met = (low <= levels) & (levels <= high) & (high - low < np.inf)
+            is_met &= is_strict if irregular is None else irregular[:, 0]
+            for place in np.flatnonzero(is_met & (layer.operation != "if")).tolist():
+                if self._order[layer.rows.start + place] in self.precise.nodes:
+                    edges[self._order[layer.arguments[0, place]]] = int(levels[place])
+                    has_jump |= layer.operation in _STEPS
+        return edges, has_jump
 
     def may_divide_by_zero(self, boxes: Interval) -> bool:
         nodes = self(boxes).nodes

@@ -5,14 +5,18 @@ So 0.1 is one tenth, x - x is zero, and x*y*x is x²·y, whose enclosure is tigh
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
-
-from manypeaks._formula.intervals.arithmetic import PARTIAL
 
 Rational = int | Fraction
 ONE = -1
 """In a form, the key of the constant term."""
+
+_PARTIAL = """reciprocal tan log log1p sqrt asin acos acosh atanh lgamma polygamma jv yv iv kv
+spherical_yn lambertw ellipk ellipe erfinv erfcinv expi exp1"""
+PARTIAL = {*_PARTIAL.split(), "sign of base", "cosine integral"}
+"""The operations that are not defined everywhere."""
 
 _MOST_BITS = 4000
 _HIGHEST_POWER = 1000
@@ -26,7 +30,14 @@ class Node(NamedTuple):
     operation: str
     arguments: tuple[int, ...] = ()
     parameter: Any = None
-    """A variable's place, a constant's bounds, an exponent, or a sum's coefficients."""
+    """A variable's place, a `Constant`, a sum's coefficients, an exponent or a function's order."""
+
+
+class Constant(NamedTuple):
+    low: float
+    high: float
+    exact: Rational | str | None
+    """A number, "pi" or "e"; or None if only the bounds are known."""
 
 
 class Form:
@@ -77,12 +88,12 @@ class Graph:
     def form_of(self, node: Node) -> Form:
         return Form({self._number(node): 1})
 
-    def rounded(self, value: float) -> Form:
-        """Some number that rounds to this one."""
+    def rounded(self, value: float, exact: Rational | str | None = None) -> Form:
+        """A number that rounds to this one."""
         if not math.isfinite(value):
             raise NoEnclosure
         bounds = math.nextafter(value, -math.inf), math.nextafter(value, math.inf)
-        return self.form_of(Node("constant", (), bounds))
+        return self.form_of(Node("constant", (), Constant(*bounds, exact)))
 
     def node_of(self, form: Form) -> int:
         if len(form.terms) == 1 and ONE not in form.terms and 1 in form.terms.values():
@@ -91,14 +102,18 @@ class Graph:
             if not -1e308 <= constant <= 1e308:
                 raise NoEnclosure
             if Fraction(nearest := float(constant)) != constant:
-                return self.node_of(self.rounded(nearest))
-            return self._number(Node("constant", (), (nearest, nearest)))
+                return self.node_of(self.rounded(nearest, constant))
+            return self._number(Node("constant", (), Constant(nearest, nearest, constant)))
         nodes = tuple(sorted(form.terms.keys() - {ONE}))
         coefficients = (*(form.terms[each] for each in nodes), form.terms.get(ONE, 0))
         return self._number(Node("sum", nodes, coefficients))
 
-    def call(self, operation: str, *arguments: Form) -> Form:
-        return self.form_of(Node(operation, tuple(map(self.node_of, arguments))))
+    @property
+    def pi(self) -> Form:
+        return self.rounded(math.pi, "pi")
+
+    def call(self, operation: str, *arguments: Form, parameter: Rational | None = None) -> Form:
+        return self.form_of(Node(operation, tuple(map(self.node_of, arguments)), parameter))
 
     def times(self, a: Form, b: Form) -> Form:
         if (constant := a.constant) is not None:
@@ -144,13 +159,13 @@ class Graph:
             self._factors[product] = so_far.copy()
         return Form({ONE if product is None else product: 1})
 
-    def needed_by(self, outputs: list[int], *, always: bool = False) -> set[int]:
-        """With `always`, only the nodes whose being undefined makes an output undefined."""
+    def needed_by(self, outputs: list[int], used: Mapping[str, slice] | None = None) -> set[int]:
+        """For some operations, only the `used` arguments count."""
         needed, waiting = set(outputs), list(outputs)
         while waiting:
             operation, arguments, _ = self.nodes[waiting.pop()]
-            if always and operation in ("if", "either"):
-                arguments = arguments[: operation == "if"]
+            if used and operation in used:
+                arguments = arguments[used[operation]]
             waiting += [each for each in arguments if each not in needed]
             needed.update(arguments)
         return needed
@@ -159,6 +174,6 @@ class Graph:
         number = self._numbers.setdefault(node, len(self.nodes))
         if number == len(self.nodes):
             self.nodes.append(node)
-            if node.operation in PARTIAL:
-                self.partial.add(number)
+        if node.operation in PARTIAL:
+            self.partial.add(number)
         return number

@@ -102,4 +102,8 @@ NARROWINGS: dict[str, Callable[..., list[Interval]]] = {
     "cos": partial(_wave, 0.0),
     "tan": lambda y, x: _periodic(x, [(np.arctan(y.low), np.arctan(y.high))], math.pi),
     "min": _least,
+    "strictly": lambda y, _x: [y],
+    "given": lambda y, _x, other: [y, other],
+    "hole": lambda y, _x, other: [y, other],
+    "real power": lambda y, base, exponent, _value: [base, exponent, y],
 }

@@ -2,30 +2,43 @@
 
 import math
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
-from manypeaks._formula.builder import POINTS
 from manypeaks._formula.functions import COMPARISONS, OPERATIONS
 from manypeaks._formula.intervals.arithmetic import ENCLOSURES
 from manypeaks._formula.intervals.graph import Form, Graph, NoEnclosure, rational
-from manypeaks._formula.program import Instruction, Program
+from manypeaks._formula.intervals.holes import Holes
+from manypeaks._formula.intervals.special import SPECIAL_ENCLOSURES
+from manypeaks._formula.program import POINTS, Instruction, Program
+from manypeaks._formula.special import HIGHEST_ORDER
 
 _ZERO, _ONE, _HALF = rational(0), rational(1), rational(Fraction(1, 2))
+_ORDER_FIRST = ("jv", "yv", "iv", "kv", "spherical_jn", "spherical_yn", "eval_legendre")
+_HIGHEST_FACTORIAL = 170
 _TRUTHS = ("positive", "zero")
 
 
-def unrolled(program: Program, graph: Graph, variables: Sequence[Form]) -> list[Form]:
+def unrolled(program: Program, rules: "Rules", variables: Sequence[Form]) -> list[Form]:
     """The outputs, each with all its derivative axes in turn."""
+    outputs = (
+        np.broadcast_to(each, (*program.axes, 1)) for each in forms_of(program, rules, variables)
+    )
+    return [form for output in outputs for form in output.ravel()]
+
+
+def forms_of(program: Program, rules: "Rules", variables: Sequence[Form]) -> list[Any]:
+    """An array of forms for each output."""
     held: dict[int, Any] = {POINTS: _array(variables).reshape(-1, *[1] * (len(program.axes) + 1))}
-    rules = _Rules(graph)
+    graph = rules.graph
 
     def value(register: int) -> Any:
         if register not in held:  # A constant that was written, not folded.
-            convert = graph.rounded if register in program.origins else _decimal
+            convert = partial(_written, graph, str(program.origins.get(register, "")))
             held[register] = np.frompyfunc(convert, 1, 1)(program.registers[register].astype(float))
         return held[register]
 
@@ -43,8 +56,7 @@ def unrolled(program: Program, graph: Graph, variables: Sequence[Form]) -> list[
         else:
             rule = np.frompyfunc(rules.rule_for(operation), len(arguments), 1)
             held[result] = rule(*map(value, arguments))
-    outputs = [np.broadcast_to(value(each), (*program.axes, 1)) for each in program.outputs]
-    return [form for output in outputs for form in output.ravel()]
+    return [value(each) for each in program.outputs]
 
 
 def _with_foldings(program: Program) -> list[Instruction]:
@@ -52,7 +64,7 @@ def _with_foldings(program: Program) -> list[Instruction]:
     needed = {*program.outputs, *(each for step in program.instructions for each in step.arguments)}
     foldings = []
     for register, origin in reversed(program.origins.items()):
-        if origin is not None and register in needed:
+        if register in needed and not isinstance(origin, str):
             foldings.append(origin)
             needed.update(origin.arguments)
     return foldings[::-1] + program.instructions
@@ -64,18 +76,23 @@ def _array(forms: Sequence[Form]) -> Any:
     return array
 
 
-def _decimal(value: float) -> Form:
-    if not math.isfinite(value):
+def _written(graph: Graph, exact: str, value: float) -> Form:
+    if not math.isfinite(value) or (exact and not value):
         raise NoEnclosure
+    if exact.isalpha():
+        return graph.rounded(value, exact)
+    if exact:
+        return _ONE.scaled(Fraction(exact if "/" in exact else Decimal(exact)))
     return rational(int(value) if value % 1 == 0 and abs(value) < 1e15 else Fraction(repr(value)))
 
 
-class _Rules:
+class Rules:
     """Every operation of the formula language, in terms of those that have enclosures."""
 
-    def __init__(self, graph: Graph) -> None:
-        self._graph = graph
-        call, times, over = graph.call, graph.times, self._over
+    def __init__(self, graph: Graph, holes: Holes | None = None) -> None:
+        """Given `holes`, it gives removable singularities a second enclosure."""
+        self.graph, self._holes = graph, holes
+        call, times, over = graph.call, self._times, self._over
         self._rules: dict[str, Callable[..., Form]] = {
             "+": Form.plus,
             "-": Form.minus,
@@ -90,8 +107,8 @@ class _Rules:
             "log2": lambda x: over(call("log", x), call("log", rational(2))),
             "log10": lambda x: over(call("log", x), call("log", rational(10))),
             "log to base": lambda x, base: over(call("log", x), call("log", base)),
-            "radians": lambda x: times(x, graph.rounded(math.pi)).scaled(Fraction(1, 180)),
-            "degrees": lambda x: over(x, graph.rounded(math.pi)).scaled(180),
+            "radians": lambda x: times(x, graph.pi).scaled(Fraction(1, 180)),
+            "degrees": lambda x: over(x, graph.pi).scaled(180),
             "cot": lambda x: over(call("cos", x), call("sin", x)),
             "max": self._greatest,
             "clip": lambda x, low, high: call("min", self._greatest(x, low), high),
@@ -105,6 +122,19 @@ class _Rules:
             "heaviside": lambda x: self._sign(x).plus(_ONE).scaled(Fraction(1, 2)),
             "copysign": lambda a, b: times(self._abs(a), self._sign(b)),
             "if": self._if,
+            "strictly": lambda excess, _at_zero: call("strictly", excess),
+            "gamma": self._gamma,
+            "factorial": lambda x: self._gamma(x.plus(_ONE)),
+            "beta": lambda a, b: over(
+                times(self._gamma(a), self._gamma(b)), self._gamma(a.plus(b))
+            ),
+            "binom": self._binomial,
+            "digamma": lambda x: call("polygamma", x, parameter=0),
+            "ndtri": lambda x: times(
+                call("erfcinv", x.scaled(2)), call("sqrt", rational(2))
+            ).scaled(-1),
+            **{name: partial(self._of_order, name, 0) for name in _ORDER_FIRST},
+            **{name: partial(self._of_order, name, 1) for name in ("polygamma", "lambertw")},
             "not": lambda x: self._if(x, _ZERO, _ONE),
             "and": lambda a, b: self._if(a, self._if(b, _ONE, _ZERO), _ZERO),
             "or": lambda a, b: self._if(a, _ONE, self._if(b, _ONE, _ZERO)),
@@ -122,79 +152,112 @@ class _Rules:
             self._rules.setdefault(name, lambda x, f=other: graph.reciprocal(call(f, x)))
             self._rules["a" + name] = lambda x, f=other: call("a" + f, graph.reciprocal(x))
         self._rules["acot"] = lambda x: call("atan2", _ONE, x).minus(  # It is defined at zero.
-            times(graph.rounded(math.pi), self._compared("<", x, _ZERO))
+            times(graph.pi, self._compared("<", x, _ZERO))
         )
 
     def rule_for(self, operation: str) -> Callable[..., Form]:
         if operation in self._rules:
             return self._rules[operation]
-        if operation in ENCLOSURES:
-            return partial(self._graph.call, operation)
+        if operation in ENCLOSURES or operation in SPECIAL_ENCLOSURES:
+            return partial(self.graph.call, operation)
         raise NoEnclosure
 
+    def _times(self, a: Form, b: Form) -> Form:
+        product = self.graph.times(a, b)
+        return product if self._holes is None else self._holes.filled(product)
+
     def _over(self, a: Form, b: Form) -> Form:
-        return self._graph.times(a, self._graph.reciprocal(b))
+        return self._times(a, self.graph.reciprocal(b))
+
+    def _of_order(self, operation: str, place: int, *arguments: Form) -> Form:
+        order = arguments[place].constant
+        if order is None or not -HIGHEST_ORDER <= order <= HIGHEST_ORDER:
+            raise NoEnclosure
+        if operation.startswith(("spherical", "eval")) and (order < 0 or order % 1):
+            raise NoEnclosure
+        if order < 0 and order % 1 == 0 and operation.endswith("v"):  # DLMF 10.4.1 and 10.27.
+            mirrored = self.graph.call(operation, arguments[1], parameter=-order)
+            return mirrored.scaled(-1 if order % 2 and operation in ("jv", "yv") else 1)
+        return self.graph.call(operation, arguments[1 - place], parameter=order)
+
+    def _gamma(self, x: Form) -> Form:
+        """Its reciprocal has no poles."""
+        if x.constant in range(1, _HIGHEST_FACTORIAL + 2):
+            return rational(math.factorial(int(x.constant or 0) - 1))
+        return self.graph.reciprocal(self.graph.call("reciprocal gamma", x))
+
+    def _binomial(self, n: Form, k: Form) -> Form:
+        if not all(each.constant in range(_HIGHEST_FACTORIAL + 1) for each in (n, k)):
+            raise NoEnclosure
+        return rational(math.comb(int(n.constant or 0), int(k.constant or 0)))
 
     def _abs(self, x: Form) -> Form:
         return (
-            self._graph.call("abs", x)
+            self.graph.call("abs", x)
             if x.constant is None
             else rational(max(x.constant, -x.constant))
         )
 
     def _greatest(self, a: Form, b: Form) -> Form:
-        return self._graph.call("min", a.scaled(-1), b.scaled(-1)).scaled(-1)
+        return self.graph.call("min", a.scaled(-1), b.scaled(-1)).scaled(-1)
 
     def _floor(self, x: Form) -> Form:
-        return self._graph.call("floor", x) if x.constant is None else rational(x.constant // 1)
+        return self.graph.call("floor", x) if x.constant is None else rational(x.constant // 1)
 
     def _truncated(self, x: Form) -> Form:
-        return self._graph.times(self._sign(x), self._floor(self._abs(x)))
+        return self.graph.times(self._sign(x), self._floor(self._abs(x)))
 
     def _sign(self, x: Form) -> Form:
         if x.constant is not None:
             return rational((x.constant > 0) - (x.constant < 0))
-        return self._graph.call("positive", x).scaled(2).minus(_ONE)
+        return self.graph.call("positive", x, parameter=Fraction(1, 2)).scaled(2).minus(_ONE)
 
     def _power(self, base: Form, exponent: Form) -> Form:
-        graph, constant = self._graph, exponent.constant
+        graph, constant = self.graph, exponent.constant
         if constant is not None and constant.denominator == 1:
             return graph.whole_power(base, int(constant))
         if constant is not None and constant.denominator == 2:
             return graph.whole_power(graph.call("sqrt", base), constant.numerator)
         if constant is not None or (base.constant or 0) > 0:
-            return graph.call("exp", graph.times(exponent, graph.call("log", base)))
-        size = graph.call("exp", graph.times(exponent, graph.call("log", self._abs(base))))
-        return graph.times(size, graph.call("sign of base", base))
+            value = graph.call("exp", graph.times(exponent, graph.call("log", base)))
+        else:
+            size = graph.call("exp", self._times(exponent, graph.call("log", self._abs(base))))
+            value = graph.times(size, graph.call("sign of base", base))
+        # The logarithm does not show that a base of zero has powers.
+        return (
+            value if (base.constant or 0) > 0 else graph.call("real power", base, exponent, value)
+        )
 
     def _root(self, x: Form, degree: Form) -> Form:
         if degree.constant is None:
             raise NoEnclosure
         if degree.constant % 2 != 1:
-            return self._power(x, self._graph.reciprocal(degree))
-        size = self._power(self._abs(x), self._graph.reciprocal(degree))
-        return self._graph.times(size, self._sign(x))
+            return self._power(x, self.graph.reciprocal(degree))
+        size = self._power(self._abs(x), self.graph.reciprocal(degree))
+        return self.graph.times(size, self._sign(x))
 
     def _compared(self, sign: str, a: Form, b: Form) -> Form:
         gap = a.minus(b)
         if gap.constant is not None:
             return rational(int(COMPARISONS[sign]((gap.constant > 0) - (gap.constant < 0), 0)))
         if sign in ("=", "!="):
-            return self._graph.call("zero", gap) if sign == "=" else self._if(gap, _ONE, _ZERO)
-        return self._graph.call("positive", gap if ">" in sign else gap.scaled(-1))
+            return self.graph.call("zero", gap) if sign == "=" else self._if(gap, _ONE, _ZERO)
+        return self.graph.call(
+            "positive", gap if ">" in sign else gap.scaled(-1), parameter=int("=" in sign)
+        )
 
     def _if(self, condition: Form, yes: Form, no: Form) -> Form:
         if condition.constant is not None:
             return yes if condition.constant else no
         if not (yes.terms or no.terms):
             return _ZERO
-        if self._is_truth(self._graph.node_of(condition)):
-            return self._graph.call("if", condition, yes, no)
-        return self._graph.call("if", self._graph.call("zero", condition), no, yes)
+        if self._is_truth(self.graph.node_of(condition)):
+            return self.graph.call("if", condition, yes, no)
+        return self.graph.call("if", self.graph.call("zero", condition), no, yes)
 
     def _is_truth(self, number: int) -> bool:
         """Whether its enclosure's ends are exactly 0 or 1."""
-        operation, arguments, parameter = self._graph.nodes[number]
+        operation, arguments, parameter = self.graph.nodes[number]
         if operation == "if":
             return all(map(self._is_truth, arguments[1:]))
-        return operation in _TRUTHS or (operation == "constant" and parameter in ((0, 0), (1, 1)))
+        return operation in _TRUTHS or (operation == "constant" and parameter.exact in (0, 1))

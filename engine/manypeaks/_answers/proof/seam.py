@@ -1,0 +1,53 @@
+"""Findings on the seam of a periodic variable, whose two bounds are one point.
+
+The paving knows only the closed box, and the function need not be periodic: on the seam it has the
+value that it takes at the lower bound.
+"""
+
+import itertools
+
+import numpy as np
+
+from manypeaks._answers.proof.boxes import widened
+from manypeaks._answers.proof.findings import Finding, Status
+from manypeaks._answers.proof.minima import MinimumPruner
+from manypeaks._answers.proof.pruning import Pruner
+from manypeaks._formula import Interval
+from manypeaks._local import EPSILON, Domain
+
+_ROUNDING = 8 * EPSILON
+"""Of the larger bound."""
+
+
+def around_the_seam(findings: list[Finding], pruner: Pruner, domain: Domain) -> list[Finding]:
+    """A root at the upper bound is dropped. A minimum must be one from every side of the seam."""
+    if not domain.is_periodic.any():
+        return findings
+    low, high = domain.start[:, None], (domain.start + domain.spans)[:, None]
+    slack = _ROUNDING * np.maximum(np.abs(low), np.abs(high))
+    kept = []
+    for finding in findings:
+        at_low = domain.is_periodic & (finding.box.low <= low + slack)[:, 0]
+        at_high = domain.is_periodic & (finding.box.high >= high - slack)[:, 0]
+        if not (isinstance(pruner, MinimumPruner) and (at_low | at_high).any()):
+            kept += [finding] * (not at_high.any() or finding.status is Status.UNKNOWN)
+            continue
+        sides = [(0, 1) if each else (0,) for each in (at_low | at_high).tolist()]
+        shifts = (np.array(list(itertools.product(*sides))) - at_high).T * domain.spans[:, None]
+        reach = slack * domain.is_periodic[:, None]
+        images = Interval(finding.box.low + shifts - reach, finding.box.high + shifts + reach)
+        values = pruner.value_ranges(widened(images, pruner.is_real))
+        if values.low.max() > values.high.min():
+            is_least_there = not at_high.any() and values.high[0] < values.low[1:].min()
+            kept.append(finding if is_least_there else finding._replace(status=Status.UNKNOWN))
+        elif not at_high.any() and (pruner.tol < np.inf or _are_found(images, findings)):
+            kept.append(finding)
+    return kept
+
+
+def _are_found(images: Interval, findings: list[Finding]) -> bool:
+    meet = [
+        ((images.low <= each.box.high) & (images.high >= each.box.low)).all(axis=0)
+        for each in findings
+    ]
+    return bool(np.any(meet, axis=0).all())

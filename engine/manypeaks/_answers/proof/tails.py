@@ -1,0 +1,73 @@
+"""Where a variable has no bound, show that nothing lies beyond the reach of the search.
+
+Each tail is a slab in which one variable is past that reach. Narrowing may empty it, as it does for
+a sum of squares. If not, it is enough to clear the part where that variable is the largest, and
+there the terms of highest order decide.
+"""
+
+import itertools
+
+import numpy as np
+
+from manypeaks._answers.proof.minima import MinimumPruner
+from manypeaks._answers.proof.pruning import Pruner
+from manypeaks._arrays import Bools
+from manypeaks._formula import Growth, Interval, far_values
+
+_NARROWINGS, _MOST_CELLS, _MOST_A_SIDE = 6, 4096, 64
+
+
+def are_tails_clear(pruner: Pruner, is_open: Bools) -> bool:
+    """`is_open` is (2, variables): whether the low and the high end are only the search's reach."""
+    reach = float(np.abs(np.array(pruner.bounds)[..., 0])[is_open].min())
+    return all(
+        _is_clear(pruner, is_open, reach, int(column), 2 * int(side) - 1)
+        for side, column in zip(*np.nonzero(is_open), strict=True)
+    )
+
+
+def _is_clear(pruner: Pruner, is_open: Bools, reach: float, column: int, sign: int) -> bool:
+    system, (least, most) = pruner.system, pruner.limits()
+    slab = Interval(*np.where(is_open[..., None], [[[-np.inf]], [[np.inf]]], pruner.bounds))
+    slab.low[column], slab.high[column] = sorted((sign * reach, sign * np.inf))
+    whole = system.values(slab)
+    narrowed, is_left = system.values.narrow(whole, least, most)
+    for _ in range(_NARROWINGS):
+        if not is_left[0]:
+            return True
+        narrowed, is_left = system.values.narrow(system.values(narrowed), least, most)
+    variables = _directions(pruner, is_open, reach, column, sign)
+    values = far_values(system.values, variables, reach, signs_only=True)
+    if isinstance(pruner, MinimumPruner):
+        values.low[0] = far_values(system.values, variables, reach).low[0]
+    is_clear = ((values.low > most) | (values.high < least)).any(axis=0)
+    is_local = isinstance(pruner, MinimumPruner) and pruner.tol == np.inf
+    if (
+        is_local
+        and len(least) == 1
+        and not (whole.has_edge[0] or system.gradients(slab).has_edge[0])
+    ):
+        is_free = is_open.all(axis=0) | (np.arange(pruner.dimension) == column)
+        slopes = far_values(system.gradients, variables, reach, signs_only=True)
+        is_clear |= (slopes.mignitude[is_free] > 0).any(axis=0)
+    return bool(is_clear.all())
+
+
+def _directions(
+    pruner: Pruner, is_open: Bools, reach: float, column: int, sign: int
+) -> list[Growth]:
+    """Each unbounded variable as a multiple of the largest, in a grid of cells."""
+    others = max(int(is_open.any(axis=0).sum()) - 1, 1)
+    cuts, sides = min(int(_MOST_CELLS ** (1 / others)), _MOST_A_SIDE), []
+    for place, ends in enumerate(np.array(pruner.bounds)[..., 0].T):
+        if place == column:
+            sides.append([(sign, sign)])
+        elif is_open[:, place].any():
+            first, last = np.where(is_open[:, place], [-1, 1], 2 * np.abs(ends) / reach * [-1, 1])
+            sides.append(list(itertools.pairwise(np.linspace(first, last, cuts + 1))))
+        else:
+            sides.append([tuple(ends)])
+    cells = np.array(list(itertools.product(*sides)), float).transpose(1, 2, 0)
+    return [
+        Growth(int(is_open[:, place].any()), Interval(*each)) for place, each in enumerate(cells)
+    ]
