@@ -120,7 +120,7 @@ MORE_OF_EACH_KIND = [
     Case("largest-of", "max(abs(x^2-1), abs(y))", box(2), [(-1, 0), (1, 0)], keep="all"),
     Case("cusps", "sqrt(abs(x^2-1)) + sqrt(abs(y))", box(1.7), [(-1, 0), (1, 0)]),
     Case("kinked-wave", "abs(sin(x))", {"x": (-1, 20)}, [k * pi for k in range(7)]),
-    Case("jump", "if(x < 1, (x-2)^2, 3 + (x-3)^2)", {"x": (0, 5)}, [1, 3], keep="all"),
+    Case("jump", "if(x <= 1, (x-2)^2, 3 + (x-3)^2)", {"x": (0, 5)}, [1, 3], keep="all"),
     Case("edge-of-domain", "sqrt(x) + (y^2-1)^2", box(2), [(0, -1), (0, 1)], keep="all"),
     Case("dome", "x + sqrt(1 - x^2 - y^2)", box(3), [(HALF, 0)], goal="max", keep="all"),
     Case("entropy", "x*log(x) + y*log(y)", box(5), [(1 / e, 1 / e)], keep="all"),

@@ -13,7 +13,14 @@ from manypeaks._answers.proof.verdict import Verdict
 from manypeaks._answers.table.message import Summary, closing_message, nothing_usable
 from manypeaks._answers.table.optima import Optima
 from manypeaks._answers.table.tabulator import Tabulator
-from manypeaks._answers.verdicts import DISTINCT, UNBOUNDED, UNCHECKED, Optimum, ValueScale
+from manypeaks._answers.verdicts import (
+    APPROACHED,
+    DISTINCT,
+    UNBOUNDED,
+    UNCHECKED,
+    Optimum,
+    ValueScale,
+)
 from manypeaks._arrays import Bools, Floats, Ints
 from manypeaks._methods import Candidates, Method
 from manypeaks._problems import Objective
@@ -62,7 +69,7 @@ class Answer:
     def provable_rows(self) -> list[Optimum] | None:
         """The checked optima that are wanted; None if one of them has a note or is unpolished."""
         rows = self.checker.kind.wanted()
-        return None if any(row.note or row.is_coarse or row.is_approached for row in rows) else rows
+        return None if any(row.note or row.is_coarse for row in rows) else rows
 
     def verdict(self) -> Verdict | None:
         if self.proof is None or (rows := self.provable_rows()) is None:
@@ -112,8 +119,10 @@ class Answer:
             value, one = self._rows.shown(np.array([self._scale.best_value])), np.ones(1, np.int64)
             optima = self._rows.table(point, value, one > 0, one, note)
         notes, sentences = set(optima.notes), list[str]()
-        if verdict is not None and notes - {""}:  # Its rows are not those of the table.
-            verdict = Verdict(cleared=verdict.cleared)
+        holes = sum(row.approach == "hole" for row in self.checker.kind.wanted())
+        if verdict is not None and (holes or notes - {""}):  # Neither is ever proved.
+            is_closed = is_proved and notes <= {"", APPROACHED}
+            verdict = Verdict(cleared=verdict.cleared, is_closed=is_closed)
         if problem.fit is not None:
             optima, sentences = report_on_fits(optima, problem.fit, problem.box)
         summary = Summary(
@@ -127,6 +136,7 @@ class Answer:
             coarse=self._coarse_shares(),
             always_zero=not len(optima) and self._objective.always_zero,
             verdict=verdict,
+            holes=holes,
             keeps_local=task.keep_local,
             farthest=self._objective.farthest,
             has_pole=self.checker.checked.unbounded,

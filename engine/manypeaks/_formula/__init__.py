@@ -14,7 +14,7 @@ from manypeaks._formula.intervals.growth import Growth, far_values
 from manypeaks._formula.model import Model, response_of, words_of
 from manypeaks._formula.numbers import parse_bound, parse_number
 from manypeaks._formula.program import Program
-from manypeaks._formula.refinement import Refinement, Witness
+from manypeaks._formula.refinement import Approach, Refinement
 from manypeaks._formula.rounding import rounding_errors
 from manypeaks._formula.sliders import Constant, plain_constants
 from manypeaks._formula.statements import on_one_line
@@ -22,6 +22,7 @@ from manypeaks._formula.tree import FormulaError
 from manypeaks._formula.words import alphabetical, key
 
 __all__ = [
+    "Approach",
     "Constant",
     "Derivatives",
     "Enclosure",
@@ -36,7 +37,6 @@ __all__ = [
     "Program",
     "Refinement",
     "Values",
-    "Witness",
     "alphabetical",
     "far_values",
     "key",

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from manypeaks._arrays import Floats
 from manypeaks._formula.interval_system import IntervalSystem
 from manypeaks._formula.intervals.arithmetic import EPSILON, Interval
 
+Approach = Literal["hole", "edge"]
+"""A point where the formula is undefined, with one limit from all sides, as sin(x)/x has at zero;
+or else a jump, or the edge of a strict inequality."""
 Point = list[Any]
 Residuals = Callable[[Point], list[Any]]
 
@@ -109,25 +112,32 @@ class Refinement:
             is_allowed = self._is_allowed(ball, values) and self._balls.is_defined(values[0])
             return self._balls.bounds(values[0])[1] if is_allowed else math.inf
 
-    def is_only_approached(self) -> bool:
-        """Whether a least value is the limit towards an edge, on which it is not taken."""
+    def approach(self) -> Approach | None:
+        """None unless a least value is only the limit towards an edge, and is not taken on it."""
         if not (self.edges and self._moving):
-            return False
+            return None
         with self._precision():
             if (edge := self._on_edges()) is None:
-                return False
-            values = self._precise(ball := self._ball(edge), self.edges)
-            there, is_defined = values[0], self._balls.is_defined
-            limits = [there] * (is_defined(there) and not self._is_allowed(ball, values))
+                return None
+            values, is_defined = (
+                self._precise(ball := self._ball(edge), self.edges),
+                self._balls.is_defined,
+            )
+            there, is_allowed, sides = values[0], self._is_allowed(ball, values), []
             for near, far in self._beside(edge):
-                close, distant = self._precise(near), self._precise(far)[0]
-                drops = not is_defined(there) or there - close[0] > abs(there - distant) / 2
-                if drops and is_defined(close[0]) and self._is_allowed(near, close):
-                    limits.append(close[0])
+                if is_defined((close := self._precise(near))[0]) and self._is_allowed(near, close):
+                    sides.append((close[0], self._precise(far)[0]))
+            limits = [there] * (is_defined(there) and not is_allowed)
+            limits += [
+                a for a, b in sides if not is_defined(there) or there - a > abs(there - b) / 2
+            ]
             gaps = np.array([float(self._arb(each)) for each in edge]) - self._point
             is_on_edge = (np.abs(gaps) <= _ON_THE_EDGE * np.abs(self._point)).all()
             own = self._precise(list(map(self._balls.exact, self._point.tolist())))[0]
-            return any(is_on_edge or not limit > own for limit in limits)
+            if not any(is_on_edge or not limit > own for limit in limits):
+                return None
+            is_one_limit = not any(abs(a - limits[0]) > abs(b - limits[0]) / 2 for a, b in sides)
+        return "hole" if is_allowed and is_one_limit and not is_defined(there) else "edge"
 
     @cached_property
     def _balls(self) -> Any:

@@ -17,7 +17,7 @@ from manypeaks._answers.minima.newton import Shape
 from manypeaks._answers.minima.settle import settle
 from manypeaks._answers.minima.shelf import is_shelf
 from manypeaks._answers.minima.ties import check_ties
-from manypeaks._answers.proof.rows import is_only_approached
+from manypeaks._answers.proof.rows import approach_to
 from manypeaks._answers.verdicts import (
     BETWEEN,
     DISTINCT,
@@ -220,8 +220,8 @@ class Minima(Kind):
         ):
             return int(rows[0])  # At the level of a known set, it is one more of its points.
         optimum = yield from within_one_period(optimum, self._domain, values_at)
-        is_plain = optimum.outcome is Outcome.CONFIRMED and not optimum.note
-        optimum.is_approached = is_plain and is_only_approached(self._objective, optimum)
+        if optimum.outcome is Outcome.CONFIRMED and not optimum.note:
+            optimum.approach = approach_to(self._objective, optimum)
         return optimum
 
     def reviews(self) -> Iterator[Queries[None]]:

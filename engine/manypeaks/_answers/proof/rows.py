@@ -5,7 +5,7 @@ import numpy as np
 from manypeaks._answers.proof.boxes import widened
 from manypeaks._answers.verdicts import Optimum
 from manypeaks._arrays import Floats
-from manypeaks._formula import Interval, Refinement
+from manypeaks._formula import Approach, Interval, Refinement
 from manypeaks._local import Domain
 from manypeaks._problems import Objective
 
@@ -52,7 +52,7 @@ def is_off_the_edge(objective: Objective, root: Optimum) -> bool:
     return near.has_jump if (witness := near.root()) is None else not witness.is_allowed
 
 
-def is_only_approached(objective: Objective, minimum: Optimum) -> bool:
+def approach_to(objective: Objective, minimum: Optimum) -> Approach | None:
     if objective.intervals is None or not objective.intervals.values.may_have_edges:
-        return False
-    return around_row(objective, minimum).is_only_approached()
+        return None
+    return around_row(objective, minimum).approach()

@@ -43,6 +43,8 @@ class Summary(NamedTuple):
     """For each unpolished row, by what share of a range it may be off, if that is known."""
     always_zero: bool = False
     verdict: Verdict | None = None
+    holes: int = 0
+    """Rows at which the formula is undefined, but has a limit."""
     keeps_local: bool = False
     farthest: Floats | None = None
     """The least and greatest value of each free variable that was tried."""
@@ -99,9 +101,12 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
     if notes[APPROACHED]:
         sentences.append(
             f"The function only approaches its {'greatest' if problem.goal == 'max' else 'least'} "
-            f"value at the {'point' if notes[APPROACHED] == 1 else 'points'} so marked: a jump, a "
-            f"hole or a strict inequality leaves no {one} there."
+            f"value at the {'point' if notes[APPROACHED] == 1 else 'points'} so marked: a jump or "
+            f"a strict inequality leaves no {one} there."
         )
+    if summary.holes:
+        where = "there" if len(optima) == 1 else f"at {summary.holes:,} of them"
+        sentences.append(f"The formula itself is undefined {where}, and the value is its limit.")
     if (samples := notes[NOT_ISOLATED]) and problem.fit is None:
         sentences.append(
             f"There are {many} that are not isolated: as far as the function's precision can tell, "
@@ -129,6 +134,8 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
         sentences.append("The budget was too small for a thorough search, so there may be more.")
     if not summary.has_tried_all:
         unproved = "" if summary.was_short and verdict is None else _unproved(verdict)
+        if (notes[APPROACHED] or summary.holes) and verdict is not None and verdict.is_closed:
+            unproved = "Interval arithmetic has cleared the rest of the box."
         sentences += [_how_far(problem, summary), unproved, problem.box.advice()]
     return " ".join(filter(None, sentences))
 

@@ -61,7 +61,7 @@ class Tabulator:
         )
         notes = np.array(
             [
-                each.note or APPROACHED * each.is_approached
+                each.note or APPROACHED * (each.approach == "edge")
                 for each in map(archive.optima.__getitem__, rows.tolist())
             ],
             object,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from manypeaks._arrays import Floats
+from manypeaks._formula import Approach
 
 UNCHECKED, NOT_ISOLATED, UNBOUNDED = "unchecked", "not isolated", "runs off to infinity"
 APPROACHED = "only approached"
@@ -34,8 +35,8 @@ class Optimum:
     note: str = ""
     is_coarse: bool = False
     """Whether it was judged as the search left it, and not polished."""
-    is_approached: bool = False
-    """Whether its value is only a limit, towards a jump, a hole or a strict inequality's edge."""
+    approach: Approach | None = None
+    """If its value is only a limit: towards what."""
 
     @property
     def outcome(self) -> Outcome:
