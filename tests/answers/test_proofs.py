@@ -85,7 +85,7 @@ def test_ties_are_said_to_be_ties():
     assert "tie to within" in find_optima(HIMMELBLAU, box(6), rng=0).message
 
 
-@pytest.mark.parametrize("function", ["gamma(x)", lambda x: (x[0] - 1) ** 2])
+@pytest.mark.parametrize("function", ["zeta(x + 1)", lambda x: (x[0] - 1) ** 2])
 def test_without_an_enclosure_there_is_no_proof(function):
     found = find_optima(function, [(0.5, 3)], maxfev=2000, rng=0)
     assert not found.proved

@@ -14,7 +14,8 @@ from manypeaks._formula.intervals.graph import NoEnclosure
 mp = mpmath.MPContext()
 mp.prec = 1200  # Enough to reduce the argument of sin(1e300), and to add 1e300 to 1.
 TENTH = mp.mpf(1) / 10
-UNBOUNDED = {"gamma", "lgamma", "factorial"}
+BY_ARB = {"gamma", "lgamma", "factorial"}
+"""They are in test_special_enclosures.py."""
 
 
 def sign(x):
@@ -40,7 +41,7 @@ OWN = {
 EXACT = {
     f"{name}(x)": lambda x, y, name=name: (OWN.get(name) or getattr(mp, name))(x)
     for name, function in FUNCTIONS.items()
-    if function.arguments == 1 and name not in UNBOUNDED
+    if function.arguments == 1 and name not in BY_ARB
 } | {
     "x + y": lambda x, y: x + y,
     "0.1x - 3y + 0.7": lambda x, y: TENTH * x - 3 * y + 7 * TENTH,
@@ -73,6 +74,12 @@ EXACT = {
     "1/x - 1/y": lambda x, y: 1 / x - 1 / y,
     "exp(x) - exp(y)": lambda x, y: mp.exp(x) - mp.exp(y),
     "sin(1/x)*x": lambda x, y: mp.sin(1 / x) * x,
+    "sin(x*y)/x": lambda x, y: mp.sin(x * y) / x,
+    "(1 - cos(x))/x^2": lambda x, y: 2 * (mp.sin(x / 2) / x) ** 2,
+    "x/(exp(x) - 1)": lambda x, y: x / mp.expm1(x),
+    "(x^2 - 1)/(x - 1) + log(y)/(y - 1)": lambda x, y: (x * x - 1) / (x - 1) + mp.log(y) / (y - 1),
+    "x*y*log(x)": lambda x, y: x * y * mp.log(x) if x > 0 else None,
+    "sin(hypot(x, y))/hypot(x, y)": lambda x, y: mp.sin(mp.hypot(x, y)) / mp.hypot(x, y),
 }
 SPECIAL = [
     0,
@@ -162,8 +169,46 @@ def test_where_it_is_regular_it_is_defined_and_its_slopes_bound_its_changes(text
         assert least - 1e-300 <= end - start <= most + 1e-300, points[:, row]
 
 
+@pytest.mark.parametrize("text", EXACT)
+def test_values_in_high_precision_are_right_to_the_last_place(text):
+    points = np.random.default_rng(2).normal(0, 2, (2, 20))
+    [low], [high] = system(text).values.precise.enclosures(points)
+    for point, least, most in zip(points.T.tolist(), low, high, strict=True):
+        if (true := exactly(EXACT[text], point)) is None:
+            assert np.isnan(least)
+        else:
+            assert least <= true <= most <= least + 1e-15 * abs(true) + 1e-50
+
+
 @pytest.mark.parametrize(
-    "text", ["gamma(x) + y", "log(x) - log(x) + y", "x + inf*y", "0*sqrt(x) + y"]
+    "text", ["sin(x)/x", "(1 - cos(x))/x^2", "x*log(x)", "besselj(1, x)/x", "x^x"]
+)
+@np.errstate(all="ignore")
+def test_an_enclosure_stays_narrow_over_a_hole(text):
+    values = system(text).values(Interval(np.zeros((2, 1)), np.full((2, 1), 1e-6)))
+    assert values.irregular.all()
+    assert values.outputs.high - values.outputs.low < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("sum(x, k = 1..floor(0.3/0.1))", -6),
+        ("sum(x, k = 1..0.3/0.1)", -6),
+        ("x^(0.3/0.1)", -8),
+        ("x*floor(log(1000)/log(10))", -6),
+        ("if(0.1 + 0.2 = 0.3, x, 0)", -2),
+        ("x*mod(0.3, 0.1) + sign(sin(pi))", 0),
+        ("x*ceil(1 + 1e-17)", -4),
+        ("x*(1.00000000000000000001 > 1)", -2),
+    ],
+)
+def test_a_constant_that_decides_something_is_exact(text, value):
+    assert parse_formula(text, ["x"]).bind(["x"])(np.array([[-2.0]])) == value
+
+
+@pytest.mark.parametrize(
+    "text", ["besselj(y, x)", "zeta(x) + y", "log(x) - log(x) + y", "x + inf*y", "0*sqrt(x) + y"]
 )
 def test_what_has_no_sure_bounds_is_refused(text):
     with pytest.raises(NoEnclosure):

@@ -22,6 +22,7 @@ from manypeaks._answers.proof.minima import MinimumPruner
 from manypeaks._answers.proof.paving import Paving
 from manypeaks._answers.proof.pruning import Pruner
 from manypeaks._answers.proof.rows import LARGEST_REGION
+from manypeaks._answers.proof.tails import is_a_bare_pole
 from manypeaks._arrays import Floats
 from manypeaks._formula import Interval, Refinement
 from manypeaks._local import EPSILON, UNDERFLOW
@@ -64,6 +65,9 @@ def findings_of(paving: Paving) -> Generator[None, None, list[Finding]]:
         paving.give_up()
         if count(boxes := clusters(wanted(pruner, paving.unexplained()))):
             boxes = columns(boxes, ~paving.isolate(boxes))
+        boxes = columns(
+            boxes, np.array([not is_a_bare_pole(pruner, each) for each in _each(boxes)], np.bool_)
+        )
     solutions = wanted(pruner, paving.solutions)
     if isinstance(pruner, MinimumPruner):
         more, boxes = _classified(pruner, joined([solutions, boxes]))

@@ -2,7 +2,7 @@
 
 Each tail is a slab in which one variable is past that reach. Narrowing may empty it, as it does for
 a sum of squares. If not, it is enough to clear the part where that variable is the largest, and
-there the terms of highest order decide.
+there the terms of highest order decide. They do so too towards a pole at zero.
 """
 
 import itertools
@@ -30,24 +30,40 @@ def _is_clear(pruner: Pruner, is_open: Bools, reach: float, column: int, sign: i
     system, (least, most) = pruner.system, pruner.limits()
     slab = Interval(*np.where(is_open[..., None], [[[-np.inf]], [[np.inf]]], pruner.bounds))
     slab.low[column], slab.high[column] = sorted((sign * reach, sign * np.inf))
-    whole = system.values(slab)
-    narrowed, is_left = system.values.narrow(whole, least, most)
+    narrowed = slab
     for _ in range(_NARROWINGS):
+        narrowed, is_left = system.values.narrow(system.values(narrowed), least, most)
         if not is_left[0]:
             return True
-        narrowed, is_left = system.values.narrow(system.values(narrowed), least, most)
+    is_free = is_open.all(axis=0) | (np.arange(pruner.dimension) == column)
     variables = _directions(pruner, is_open, reach, column, sign)
+    return _is_clear_by_growth(pruner, slab, variables, reach, is_free)
+
+
+def is_a_bare_pole(pruner: Pruner, box: Interval) -> bool:
+    """Whether a lone variable's box holds only a pole at zero, whose terms cancel in floats."""
+    if pruner.dimension > 1 or box.mignitude.item() or not 0 < box.magnitude.item() < 1 / 16:
+        return False
+    if not np.isnan(pruner.system.values.precise.enclosures(np.zeros((1, 1))).low).any():
+        return False
+    signs = np.sign(np.ravel(box))
+    variable = Growth(-1, Interval(signs[signs != 0], signs[signs != 0]))
+    return _is_clear_by_growth(
+        pruner, box, [variable], 0.5 / box.magnitude.item(), np.array([True])
+    )
+
+
+def _is_clear_by_growth(
+    pruner: Pruner, box: Interval, variables: list[Growth], reach: float, is_free: Bools
+) -> bool:
+    """At a local minimum in the box, the slope must vanish along the variables that are free."""
+    system, (least, most) = pruner.system, pruner.limits()
     values = far_values(system.values, variables, reach, signs_only=True)
     if isinstance(pruner, MinimumPruner):
         values.low[0] = far_values(system.values, variables, reach).low[0]
     is_clear = ((values.low > most) | (values.high < least)).any(axis=0)
-    is_local = isinstance(pruner, MinimumPruner) and pruner.tol == np.inf
-    if (
-        is_local
-        and len(least) == 1
-        and not (whole.has_edge[0] or system.gradients(slab).has_edge[0])
-    ):
-        is_free = is_open.all(axis=0) | (np.arange(pruner.dimension) == column)
+    is_local = isinstance(pruner, MinimumPruner) and pruner.tol == np.inf and len(least) == 1
+    if is_local and not (system.values(box).has_edge[0] or system.gradients(box).has_edge[0]):
         slopes = far_values(system.gradients, variables, reach, signs_only=True)
         is_clear |= (slopes.mignitude[is_free] > 0).any(axis=0)
     return bool(is_clear.all())

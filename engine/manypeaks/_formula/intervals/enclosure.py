@@ -95,7 +95,8 @@ class HoleLayer(Layer):
 
     def forward(self, nodes: Interval, flags: Bools | None = None) -> Result:
         first, second = map(nodes.take, self.arguments)
-        is_void = False if flags is None else flags[self.arguments[1]]
+        is_void = (second.low > first.high) | (second.high < first.low)  # Then it is undefined.
+        is_void |= False if flags is None else flags[self.arguments[1]]
         low, high = np.where(is_void, first, second)
         return Result(Interval(np.maximum(first.low, low), np.minimum(first.high, high)))
 

@@ -1,0 +1,95 @@
+"""The first sentence of a proof is true by itself, and ordinary problems get one."""
+
+import json
+from math import inf, pi
+from pathlib import Path
+
+import pytest
+
+from answers.exact_problems import KINDS, exact_problem
+from answers.textbook import TEXTBOOK
+from auto.hard_cases import read_cases
+from manypeaks import find_optima
+
+TRAPS = Path(__file__).with_name("untrue_proofs.json")
+MAY_GIVE_UP = {
+    each["name"] for each in json.loads(TRAPS.read_text("utf-8")) if "may_give_up" in each
+}
+PROVABLE = read_cases(Path(__file__).with_name("unproved.json")) + TEXTBOOK
+
+
+@pytest.mark.parametrize("case", read_cases(TRAPS), ids=lambda case: case.name)
+def test_a_trap_gives_the_exact_answer_or_no_proof(case):
+    found = case.solve(1)
+    assert "missed" not in found.message
+    if case.compare(found) != ([], []):
+        assert case.name in MAY_GIVE_UP
+        assert all(found.note)
+        assert not found.proved
+
+
+@pytest.mark.parametrize("case", PROVABLE, ids=lambda case: case.name)
+def test_an_ordinary_problem_is_proved(case):
+    found = case.solve(1)
+    assert case.compare(found) == ([], [])
+    assert found.proved
+
+
+@pytest.mark.parametrize("kind", range(len(KINDS)), ids=[each.__name__ for each in KINDS])
+def test_no_proof_differs_from_the_exact_answer(kind):
+    proved = 0
+    for seed in range(kind, 4 * len(KINDS), len(KINDS)):
+        found = (problem := exact_problem(seed)).solve(seed)
+        assert problem.is_answered_by(found) or not found.proved, seed
+        proved += found.proved
+    assert proved
+
+
+def test_a_root_that_only_touches_zero_is_proved_in_those_words():
+    found = find_optima("sin(x)^2", [(1, 7)], goal="roots", rng=1)
+    assert found.proved
+    assert (
+        "of one of these 2 points, where the residual touches zero" in found.message.split(". ")[0]
+    )
+
+
+@pytest.mark.parametrize("formula", ["(x - 1)*(x - 1 - 1e-18)", "x^2 - 2x + 1 + 1e-40"])
+def test_what_lies_between_two_floats_is_not_proved_to_be_one_root(formula):
+    found = find_optima(formula, [(0, 3)], goal="roots", maxfev=3000, rng=1)
+    assert not (found.proved and len(found.xl) == 1)
+
+
+@pytest.mark.parametrize(
+    ("formula", "constraints", "note"),
+    [
+        ("x", ["x > 0.3"], "only approached"),
+        ("x", ["x >= 0.3"], ""),
+        ("(x - 0.3)^2", ["x > 0.3"], "only approached"),
+        ("(x - 0.3)^2", ["x > 0.29999999"], ""),
+        ("if(x > 0.3, x, 1)", [], "only approached"),
+        ("if(x >= 0.3, x, 1)", [], ""),
+    ],
+)
+def test_a_least_value_that_is_only_approached_has_a_note_and_no_proof(formula, constraints, note):
+    found = find_optima(formula, [(-1, 1)], constraints=constraints, rng=1)
+    assert found.xl[:, 0] == pytest.approx([0.3])
+    assert (found.note, found.proved) == ((note,), not note)
+
+
+def test_a_hole_keeps_its_row_but_is_not_proved():
+    found = find_optima("sin(x)/x", [(-5, 5)], goal="max", rng=1)
+    assert (found.note, found.proved) == (("",), False)
+    assert "undefined there" in found.message
+
+
+@pytest.mark.parametrize(
+    ("formula", "goal"), [("1e-15x^2 - x", "roots"), ("x^2 - 1e-20x^3", "min")]
+)
+def test_what_lies_beyond_the_reach_of_the_search_prevents_a_proof(formula, goal):
+    found = find_optima(formula, [(-inf, inf)], goal=goal, rng=1)
+    assert not found.proved
+    assert "no further out" in found.message
+
+
+def test_a_seam_across_which_the_formula_jumps_is_not_proved_to_hold_a_minimum():
+    assert not find_optima("-x", [(0, 2 * pi, "periodic")], maxfev=3000, rng=1).proved
