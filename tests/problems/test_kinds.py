@@ -309,7 +309,7 @@ def test_stationary_points_are_classified_and_valued(formula, kinds):
 
 
 def test_with_no_bound_it_says_how_far_it_looked_and_claims_no_proof():
-    found = find_optima("x^2 = 4", {"x": (-inf, inf)}, rng=0)
+    found = find_optima("1e-20x^3 + x^2 = 4", {"x": (-inf, inf)}, rng=0)
     assert (len(found.xl), found.proved) == (2, False)
     assert "from -1e+12 to 1e+12" in found.message
     found = find_optima(lambda x: 1 / x[0], [(1, None)], maxfev=3000, rng=0)
