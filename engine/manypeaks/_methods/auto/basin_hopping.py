@@ -31,6 +31,8 @@ _PATIENCE = (2.0, 0.3)
 funnel further, and try fewer funnels."""
 _CHEAP_FAILURE = 0.3
 """A scan, or a hop by gradient, costs little, so its failure counts for less."""
+_DEFLATION = 0.7
+"""The power of the distance to known optima. Higher avoids their funnels, and their neighbours."""
 _REAL_GAIN = 0.03
 """On a rough function, a smaller share is no step. Lower lets a walk creep on for long."""
 _LOG_STRIDES = (-2.3, -1.2)
@@ -86,7 +88,7 @@ class Walk:
         """Lower is better. Points close to a known optimum are taboo."""
         taboo = (self._focus.distances(points) < self._taboo_radii).any(axis=1)
         taboo &= values > self._focus.floor + self._state.task.tolerance
-        return np.where(taboo, np.inf, self._focus.deflated(points, values))
+        return np.where(taboo, np.inf, self._focus.deflated(points, values, _DEFLATION))
 
     def _is_taboo(self, point: Floats, value: float) -> bool:
         return bool(self._merit(point[None], np.array([value]))[0] == np.inf)

@@ -1,4 +1,4 @@
-"""Clouds: restarts of CMA-ES far from the best optima known, dropped if they drain into one."""
+"""Clouds: restarts of CMA-ES far from the best optima known, pushed away from them by deflation."""
 
 import itertools
 
@@ -25,6 +25,10 @@ _LOG_STEPS = (-1.85, -1.1)
 """The first step. Short ones keep to a narrow funnel; long ones see past ripples."""
 _WIDE_SHARE, _WIDE_STEPS = 0.1, (0.1, 0.3)
 """Clouds as wide as the box solve a single funnel, and are wasted where there are many."""
+_DEFLATED_SHARE, _DEFLATED_STEP, _DEFLATED_SIZE = 0.9, 0.1, 2
+"""The others first explore the deflated function, for a few large generations."""
+_POWERS = (1.2, 1.8)
+"""Of the distance, in deflation. Higher fills known funnels, but drives clouds to the bounds."""
 _LOG2_SIZES = (0.0, 1.0)
 """Offspring, over the usual number. More are surer on ripples, and slower."""
 _CONTRACTION, _CONTRACTED = 8, 2e-3
@@ -44,9 +48,20 @@ def _cloud(state: SearchState) -> Steps[None]:
     step = focus.size * 10 ** rng.uniform(*_LOG_STEPS)
     if rng.random() < _WIDE_SHARE:
         step = focus.size * rng.uniform(*_WIDE_STEPS)
+    elif len(focus.known) and rng.random() < _DEFLATED_SHARE:
+        explorer = strategy_at(state, start, _DEFLATED_STEP * focus.size, _DEFLATED_SIZE)
+        steps = _explore_deflated(explorer, focus, rng.uniform(*_POWERS))
+        yield from state.active.watch("repelled cloud", steps, explorer)
+        start = explorer.best_point
     strategy = strategy_at(state, start, step, 2 ** rng.uniform(*_LOG2_SIZES))
     if not (yield from is_captured(state, strategy, focus)):
         yield from state.record((yield from converge(state, strategy, COARSE)), CLOUD)
+
+
+def _explore_deflated(strategy: Cma, focus: Focus, power: float) -> Steps[None]:
+    for _ in range(5 + len(strategy.mean)):
+        points = strategy.ask()
+        strategy.tell(focus.deflated(points, (yield points), power))
 
 
 def is_captured(state: SearchState, strategy: Cma, focus: Focus) -> Steps[bool]:

@@ -14,8 +14,6 @@ from manypeaks._methods.auto.state import SearchState
 
 _MOST_DEFLATED = 64
 """Known optima that a search keeps away from. More cost time at every evaluation."""
-_DEFLATION = 0.7
-"""The power of the distance to known optima. Higher avoids their funnels, and their neighbours."""
 _UNFOCUSED_SHARE = 0.4
 """With one or two optima known. Each further one in the same part makes a distant one less
 likely."""
@@ -71,12 +69,18 @@ class Focus:
         """From each point to each known optimum."""
         return distance_table(points, self.known)
 
-    def deflated(self, points: Floats, values: Floats) -> Floats:
+    def deflated(self, points: Floats, values: Floats, power: float) -> Floats:
         """Deflation: height above the floor, over a power of the distance to known optima."""
         if not len(self.known):
             return values
-        inside = np.minimum(np.maximum(points, self.low), self.high)
-        trespass = np.sqrt(np.vecdot(points - inside, points - inside))
-        room = self.distances(inside).min(axis=1) - 2 * trespass
-        scaled: Floats = (values - self.floor) / np.maximum(room, 1e-9) ** _DEFLATION
+        if self.size == 1:
+            room = self.distances(points).min(axis=1)
+        else:
+            inside = np.minimum(np.maximum(points, self.low), self.high)
+            excess = points - inside
+            trespass = np.sqrt(np.vecdot(excess, excess))
+            room = self.distances(inside).min(axis=1) - 2 * trespass
+        scaled: Floats = (values - self.floor) / np.maximum(room, 1e-9) ** power
+        if values.dot(values) + scaled.dot(scaled) < UNUSABLE:  # Quick: nothing is unusable.
+            return scaled
         return np.where(values < UNUSABLE, np.minimum(scaled, UNUSABLE), values)

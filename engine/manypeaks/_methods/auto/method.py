@@ -59,7 +59,7 @@ class Auto(Method[AutoSettings]):
     explanation = (
         "Several searches run side by side, each in its own colour. An even sample covers the "
         "box, and quick descents, which leave trails, start from its dips. Clouds, drawn with "
-        "their ellipses, evolve on rough ground and start far from the optima already known. "
+        "their ellipses, evolve on rough ground and keep away from the optima already known. "
         "Whatever finds new ones gets more of the budget. The search ends once its answer is "
         "proved, or it only finds the same ones again."
     )
