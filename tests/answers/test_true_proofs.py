@@ -76,6 +76,11 @@ def test_a_least_value_that_is_only_approached_has_a_note_and_no_proof(formula, 
     assert (found.note, found.proved) == ((note,), not note)
 
 
+def test_a_tie_that_only_rounding_makes_is_named_in_the_first_sentence():
+    found = find_optima("1 + (x^2 - 1)^2 + 1e-20x", [(-2, 2)], rng=1)
+    assert "taking values that tie" in found.message.split(". ")[0]
+
+
 def test_a_hole_keeps_its_row_but_is_not_proved():
     found = find_optima("sin(x)/x", [(-5, 5)], goal="max", rng=1)
     assert (found.note, found.proved) == (("",), False)

@@ -82,6 +82,18 @@ class MinimumPruner(Pruner):
             values.outputs.take(0), Interval(*np.where(values.irregular[0], np.nan, spread.take(0)))
         )
 
+    def tie_of(self, boxes: Interval, highest: float) -> tuple[float, bool]:
+        """How far the least values in tiny boxes may lie below that, and if they surely differ."""
+        centres = boxes.middle
+        tie = highest - float(self.value_ranges(boxes).low.min())
+        slopes = self._by_output(self._evaluate(self.system.gradients, boxes).outputs).magnitude[0]
+        reach = np.nan_to_num(2 * (slopes * boxes.about(centres)).sum(axis=0), nan=np.inf)
+        reach[self._evaluate(self.system.values, boxes).irregular[0]] = np.inf
+        if not tie > 4 * np.sort(reach)[1]:  # High precision could tell no more.
+            return tie, False
+        low, high = self.system.values.precise.differences(centres)
+        return tie, bool(np.fmax.reduce(low - reach) > np.fmin.reduce(high + reach))
+
     def limits(self) -> tuple[Floats, Floats]:
         least, most = super().limits()
         least[0], most[0] = -np.inf, self.cutoff

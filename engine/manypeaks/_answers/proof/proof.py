@@ -9,6 +9,7 @@ import numpy as np
 from manypeaks._answers.proof.boxes import columns, count, joined, lie_in, widened
 from manypeaks._answers.proof.findings import (
     Finding,
+    Status,
     certain_findings,
     findings_of,
     wanted,
@@ -18,7 +19,7 @@ from manypeaks._answers.proof.paving import Paving
 from manypeaks._answers.proof.pruning import Pruner
 from manypeaks._answers.proof.roots import RootPruner
 from manypeaks._answers.proof.rows import around_row, region_radii, searched_box
-from manypeaks._answers.proof.seam import around_the_seam
+from manypeaks._answers.proof.seam import around_the_seam, with_images
 from manypeaks._answers.proof.tails import are_tails_clear
 from manypeaks._answers.proof.verdict import Verdict, paired
 from manypeaks._answers.verdicts import Optimum
@@ -55,6 +56,7 @@ class Proof:
         self._has_failed = self._build_effort > _MOST_BUILD_EFFORT
         self._rows: list[Optimum] = []
         self._suggested = np.empty((0, dimension))
+        self._regions = Interval(self._suggested.T, self._suggested.T)
         self._solutions_suggested = self._guesses = 0
         self._best_suggested = math.inf
 
@@ -97,8 +99,13 @@ class Proof:
     def suggestions(self) -> Floats:
         """Points, not given before, at which an optimum that is no row yet may lie."""
         paving, parts = self._paving, [self._suggested[:0].T]
-        if paving is None or paving.pruner.is_precise:
+        if paving is None:
             return parts[0].T
+        if self._closing is not None:  # What is certain needs no check; a kink or an edge does.
+            possible = [each for each in self._findings or () if each.status is Status.POSSIBLE]
+            unmatched = (each for each in possible if not lie_in(each.box, self._regions)[0])
+            guesses = [each.point for each in unmatched][:_MOST_GUESSES]
+            return self._domain.clip(np.reshape(guesses, (-1, self._domain.dimension)))
         pruner, regions = paving.pruner, paving.regions
         solutions = columns(paving.solutions, slice(self._solutions_suggested, None))
         self._solutions_suggested = count(paving.solutions)
@@ -145,7 +152,9 @@ class Proof:
             points = np.array([row.point for row in rows]).T
             highest = pruner.try_points(points).high[0]
             highest = np.where(highest < np.inf, highest, [row.value + row.margin for row in rows])
-            verdict = verdict._replace(tie=float(highest.max() - values.low.min()))
+            boxes = joined(each.box for each in findings)
+            tie, is_near_tie = pruner.tie_of(boxes, float(highest.max()))
+            verdict = verdict._replace(tie=tie, is_near_tie=is_near_tie)
         is_open = self._objective.problem.box.is_open
         return verdict._replace(covers_tails=not is_open.any() or are_tails_clear(pruner, is_open))
 
@@ -170,14 +179,9 @@ class Proof:
         self._rows, shape, domain = rows, (len(rows), self._domain.dimension), self._domain
         points = np.reshape([row.point for row in rows], shape)
         radii = region_radii(points, np.reshape([row.extent for row in rows], shape), domain)
+        self._regions = with_images(Interval((points - radii).T, (points + radii).T), domain)
         if self._closing is None:
-            beyond = points + domain.spans * domain.is_periodic * (points - radii <= domain.start)
-            centres, reach = (
-                (np.vstack([points, beyond]), np.vstack([radii, radii]))
-                if (beyond != points).any()
-                else (points, radii)
-            )
-            paving.set_regions(Interval((centres - reach).T, (centres + reach).T))
+            paving.set_regions(self._regions)
         pruner = paving.pruner
         if isinstance(pruner, MinimumPruner) and rows and self._tol < math.inf:
             best = min(range(len(rows)), key=lambda place: rows[place].value)

@@ -8,7 +8,7 @@ import itertools
 
 import numpy as np
 
-from manypeaks._answers.proof.boxes import widened
+from manypeaks._answers.proof.boxes import columns, joined, widened
 from manypeaks._answers.proof.findings import Finding, Status
 from manypeaks._answers.proof.minima import MinimumPruner
 from manypeaks._answers.proof.pruning import Pruner
@@ -17,6 +17,18 @@ from manypeaks._local import EPSILON, Domain
 
 _ROUNDING = 8 * EPSILON
 """Of the larger bound."""
+
+
+def with_images(regions: Interval, domain: Domain) -> Interval:
+    """A region that meets a seam is repeated beyond it."""
+    for column in np.flatnonzero(domain.is_periodic).tolist():
+        low, span = domain.start[column], domain.spans[column]
+        turns = (regions.low[column] <= low) * 1.0 - (regions.high[column] >= low + span)
+        shifts = np.outer(np.arange(domain.dimension) == column, span * turns)
+        regions = joined(
+            [regions, columns(Interval(regions.low + shifts, regions.high + shifts), turns != 0)]
+        )
+    return regions
 
 
 def around_the_seam(findings: list[Finding], pruner: Pruner, domain: Domain) -> list[Finding]:

@@ -34,6 +34,8 @@ class Verdict(NamedTuple):
     """Unless each root is shown to exist: how near to zero the equations come there."""
     tie: float = 0.0
     """By how much the rows' values may differ."""
+    is_near_tie: bool = False
+    """Whether they are shown to differ."""
     covers_tails: bool = False
     """Whether it holds beyond the reach of the search too, where a variable has no bound."""
 

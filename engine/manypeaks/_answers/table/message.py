@@ -233,7 +233,7 @@ def _proved(problem: Problem, optima: Optima, verdict: Verdict, keeps_local: boo
     if verdict.residual:
         what = "gradient" if problem.goal == "stationary" else "residual"
         claim += f", where the {what} touches zero to within {_rounded_up(verdict.residual)}"
-    if verdict.tie:
+    if verdict.is_near_tie:
         claim += f", taking values that tie to within {_rounded_up(verdict.tie)} as equal"
     sentences = [f"{opening} {claim}.", beyond]
     if problem.goal == "stationary":
@@ -243,6 +243,9 @@ def _proved(problem: Problem, optima: Optima, verdict: Verdict, keeps_local: boo
         sentences.append(
             "All are global." if best == count else f"{_counted(best, 'is', 'are')} global."
         )
+    if verdict.tie and not verdict.is_near_tie:
+        within = f" to within {_rounded_up(verdict.tie)}" if math.isfinite(verdict.tie) else ""
+        sentences.append(f"Their values tie{within}, which the arithmetic cannot separate.")
     return sentences
 
 

@@ -74,6 +74,14 @@ class Precise:
             ]
         return Interval(*np.reshape(table, (-1, len(self._outputs), 2)).T)
 
+    def differences(self, points: Floats) -> Interval:
+        """Of the first output: at each of the (variables, points), less at the first of them."""
+        from manypeaks._formula.intervals import balls
+
+        with balls.precision(self.bits):
+            values = [self(list(map(balls.ball, point)))[0] for point in points.T.tolist()]
+            return Interval(*np.array([balls.bounds(each - values[0]) for each in values]).T)
+
     @cached_property
     def _steps(self) -> list[tuple[int, str, tuple[int, ...], list[Any]]]:
         from manypeaks._formula.intervals.balls import exact
