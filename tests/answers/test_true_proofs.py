@@ -53,7 +53,9 @@ def test_a_root_that_only_touches_zero_is_proved_in_those_words():
     )
 
 
-@pytest.mark.parametrize("formula", ["(x - 1)*(x - 1 - 1e-18)", "x^2 - 2x + 1 + 1e-40"])
+@pytest.mark.parametrize(
+    "formula", ["(x - 1)*(x - 1 - 1e-18)", "(x - 1)^2*(x - 1 - 1e-15)", "x^2 - 2x + 1 + 1e-40"]
+)
 def test_what_lies_between_two_floats_is_not_proved_to_be_one_root(formula):
     found = find_optima(formula, [(0, 3)], goal="roots", maxfev=3000, rng=1)
     assert not (found.proved and len(found.xl) == 1)

@@ -11,8 +11,8 @@ from manypeaks_app._window.main import MainWindow
 
 PATIENCE = 120_000
 HIMMELBLAU = "(x^2+y-11)^2 + (x+y^2-7)^2"
-UNPROVABLE = f"gamma(2 + ({HIMMELBLAU})/1e3)"
-"""gamma has no enclosure, so no proof ends the run."""
+UNPROVABLE = f"3 - zeta(2 + ({HIMMELBLAU})/1e3)"
+"""zeta has no enclosure, so no proof ends the run."""
 
 
 class User:

@@ -39,8 +39,8 @@ class Witness(NamedTuple):
     residual: float
     """The most by which they may fail there: zero, if they hold exactly."""
     is_allowed: bool
-    is_simple: bool
-    """Whether Newton's method converges to it quadratically."""
+    has_company: bool
+    """For smooth equations, in a box where no root could be isolated: whether it holds others."""
 
 
 class Refinement:
@@ -74,7 +74,7 @@ class Refinement:
                     np.array([float(self._arb(each)) for each in point]),
                     0.0 if is_exact else max(math.ulp(0), *map(float, sizes)),
                     is_allowed,
-                    self._is_simple(point, self._residuals(equations, {})),
+                    self._has_company(point, self._residuals(equations, {})),
                 )
         return None
 
@@ -181,7 +181,7 @@ class Refinement:
         """By these shares of the moving variables' sizes."""
         moved = point.copy()
         for column, share in zip(self._moving, shares, strict=True):
-            moved[column] = moved[column] + share * self._sizes[column]
+            moved[column] = moved[column] + self._arb(share) * self._sizes[column]
         return moved
 
     def _ball(self, point: Point) -> Point:
@@ -295,17 +295,30 @@ class Refinement:
             for value, close, distant in zip(there, values(near), values(far), strict=True)
         )
 
-    def _is_simple(self, point: Point, residuals: Residuals) -> bool:
-        """Towards a multiple root, the second Newton step is at least half the first."""
+    def _has_company(self, point: Point, residuals: Residuals) -> bool:
+        """A simple root must have, or it would have been isolated. A multiple one may.
+
+        Towards a multiple root, Newton's second step is at least half the first. If it is alone on
+        its line, the residual grows as one power from close by to beyond the box.
+        """
         if not self._moving:
-            return True
-        point, lengths = (
-            self._moved(point, [self._tiny(0.55) * each for each in self._directions()[0]]),
-            [],
-        )
+            return False
+        start = self._moved(point, [self._tiny(0.55) * each for each in self._directions()[0]])
+        lengths = []
         for _ in range(2):
-            if (newton := self._newton(point, residuals)) is None:
+            if (newton := self._newton(start, residuals)) is None:
                 return False
             lengths.append(max(map(abs, newton[0])))
-            point = self._moved(point, newton[0])
-        return bool(lengths[1] < lengths[0] / 1e6)
+            start = self._moved(start, newton[0])
+        if (is_simple := bool(lengths[1] < lengths[0] / 1e6)) or len(self._moving) > 1:
+            return is_simple
+        near, far = 256 * lengths[0], 8 * self._radii.max() / self._sizes[self._moving[0]]
+        shares = near, 2 * near, far, -far
+        first, second, *outer = (
+            sum(abs(self._arb(each)) for each in residuals(self._moved(point, [share])))
+            for share in shares
+        )
+        if not (first > 0 and 1 < (growth := float(second / first)) < math.inf):
+            return False
+        predicted = first * (far / near) ** round(math.log2(growth))
+        return any(each > 2 * predicted for each in outer)

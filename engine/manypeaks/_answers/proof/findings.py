@@ -138,8 +138,7 @@ def _root_in(pruner: Pruner, box: Interval, *, is_unique: bool) -> list[Finding]
     if (witness := refinement.root()) is None:
         is_empty = is_unique or refinement.is_clear_beside_edge()
         return [] if is_empty else [_at_middle(box, Status.UNKNOWN)]
-    # A simple root that could not be isolated has another beside it, closer than floats can tell.
-    is_pair = not is_unique and witness.is_simple and pruner.are_smooth(box)[0]
+    is_pair = not is_unique and witness.has_company and pruner.are_smooth(box)[0]
     sizes = np.minimum(pruner.bounds.high - pruner.bounds.low, np.maximum(box.magnitude, 1))
     if is_pair or (box.high - box.low > LARGEST_REGION * sizes).any():
         return [_at_middle(box, Status.UNKNOWN)]
