@@ -52,6 +52,11 @@ EXACT = {
 }
 
 
+def test_the_curvature_of_gamma_far_below_zero_is_given_up_rather_than_waited_for():
+    derivatives = Derivatives(parse_formula("gamma(x)", ["x"]).bind(["x"]), 1, [0])
+    assert np.isnan(derivatives.second(np.array([[-1e15 - 0.5]]))).all()
+
+
 @pytest.mark.parametrize("text", EXACT)
 @np.errstate(all="ignore")
 def test_they_hold_the_true_values_and_close_in_on_them(text):

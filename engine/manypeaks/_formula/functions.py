@@ -73,7 +73,10 @@ def _factorial(value: Any) -> Any:
 
 
 def _polygamma(value: Any, order: Any) -> Any:
-    return from_scipy("polygamma", int(order), value)
+    """scipy's higher orders take time in proportion to a negative argument, so that has a limit."""
+    if not order:
+        return from_scipy("digamma", value)
+    return from_scipy("polygamma", int(order), np.where(value < -1e4, np.nan, value))
 
 
 def _strictly(excess: Any, at_zero: Any) -> Any:
