@@ -83,6 +83,23 @@ def test_a_tie_that_only_rounding_makes_is_named_in_the_first_sentence():
     assert "taking values that tie" in found.message.split(". ")[0]
 
 
+def test_the_distance_that_a_proof_names_holds_for_its_simple_roots_too():
+    found = find_optima("x^2*(x - 1000000.1)", [(-1, 2e6)], goal="roots", rng=1)
+    assert 2e-11 < float(found.message.split("lies within ")[1].split()[0]) < 1e-8
+
+
+@pytest.mark.parametrize(("slope", "words"), [(0, "cannot separate"), (1e-15, "as equal")])
+def test_values_at_jumps_are_compared_on_their_edges(slope, words):
+    found = find_optima(f"1 + mod(x, 1) + {slope}x", [(0, 3)], rng=1)
+    assert words in found.message
+    assert "e-15" in found.message or "e-16" in found.message
+
+
+def test_a_limit_is_no_row_where_its_value_is_attained_elsewhere():
+    found = find_optima("(x^2 - 1)^2", [(-2, 2)], constraints=["x < 1"], maxfev=1000, rng=1)
+    assert (found.xl.tolist(), found.note) == ([[-1.0]], ("",))
+
+
 def test_a_hole_keeps_its_row_but_is_not_proved():
     found = find_optima("sin(x)/x", [(-5, 5)], goal="max", rng=1)
     assert (found.note, found.proved) == (("",), False)

@@ -10,6 +10,7 @@ from manypeaks._methods.picture import Picture
 class OnlyPoint(Method[object]):
     def search(self) -> Steps[str]:
         yield np.empty((1, 0))
+        self.has_tried_all = True
         return "Every variable is fixed, so there is only one point."
 
     def candidates(self) -> Candidates:

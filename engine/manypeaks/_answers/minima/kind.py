@@ -114,7 +114,10 @@ class Minima(Kind):
         # The least of many rounded values lies well below the true one.
         if seen < (archive.values - 16 * archive.margins).min(initial=np.inf):
             ceiling = seen
-        return np.asarray(archive.values - archive.margins <= ceiling + self._tol)
+        is_best = np.asarray(archive.values - archive.margins <= ceiling + self._tol)
+        if is_best.sum() > is_best[limits := list(archive.approached)].sum():
+            is_best[limits] = False  # Another row attains what these only approach.
+        return is_best
 
     def may_be_best(self, values: Floats, converged: Bools) -> Bools:
         lowest = self.archive.values.min(initial=values.min(initial=np.inf))

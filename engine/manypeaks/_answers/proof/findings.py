@@ -32,6 +32,8 @@ _EFFORT, _EFFORT_A_CLUSTER, _MOST_EFFORT = 1e5, 1e4, 2e6
 
 
 class Status(Enum):
+    """From the surest to the least sure."""
+
     ALONE = auto()
     """The box holds exactly one optimum."""
     TOUCHES = auto()

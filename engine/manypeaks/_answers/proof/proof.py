@@ -25,7 +25,7 @@ from manypeaks._answers.proof.verdict import Verdict, paired
 from manypeaks._answers.verdicts import Optimum
 from manypeaks._arrays import Floats
 from manypeaks._formula import Interval, NoEnclosure
-from manypeaks._local import Domain
+from manypeaks._local import EPSILON, Domain
 from manypeaks._problems import Objective
 
 _SHARE, _CLOSING_SHARE = 0.3, 0.5
@@ -36,6 +36,8 @@ _MOST_BUILD_EFFORT = 1.5e6
 """Writing the formula out as a graph cannot be interrupted, so it must be short."""
 _SMALL = 1e-4
 """Of the ranges. An open box so narrow probably holds an optimum that Newton cannot isolate."""
+_LEAST_TIE = 1e-25
+"""Above the error of a value in high precision, even at a square root's edge."""
 _MOST_GUESSES = 40
 _SAMPLED_NUMBERS = 6000
 
@@ -149,14 +151,25 @@ class Proof:
         if not verdict.is_proved:
             return verdict
         if isinstance(pruner, MinimumPruner) and is_global and len(rows) > 1:
-            points = np.array([row.point for row in rows]).T
-            highest = pruner.try_points(points).high[0]
-            highest = np.where(highest < np.inf, highest, [row.value + row.margin for row in rows])
-            boxes = joined(each.box for each in findings)
-            tie, is_near_tie = pruner.tie_of(boxes, float(highest.max()))
+            tie, is_near_tie = self._tie(pruner, rows, joined(each.box for each in findings))
             verdict = verdict._replace(tie=tie, is_near_tie=is_near_tie)
         is_open = self._objective.problem.box.is_open
         return verdict._replace(covers_tails=not is_open.any() or are_tails_clear(pruner, is_open))
+
+    def _tie(
+        self, pruner: MinimumPruner, rows: list[Optimum], boxes: Interval
+    ) -> tuple[float, bool]:
+        """By how much the rows' values may differ, and whether they surely do.
+
+        An enclosure across a jump says nothing, so there the values on the edges are compared.
+        """
+        if not pruner.system.values(boxes).irregular[0].any():
+            points = np.array([row.point for row in rows]).T
+            return pruner.tie_of(boxes, float(pruner.try_points(points).high[0].max()))
+        values = np.array([around_row(self._objective, row).allowed_value() for row in rows])
+        values = np.where(values < np.inf, values, [row.value for row in rows])
+        rounding = max(4 * EPSILON * float(np.abs(values).max()), _LEAST_TIE)
+        return float(np.ptp(values)) + rounding, bool(np.ptp(values) > rounding)
 
     def _begin(self) -> Paving:
         if (system := self._objective.intervals) is None:

@@ -8,7 +8,7 @@ from manypeaks._answers.proof.boxes import joined
 from manypeaks._answers.proof.findings import Finding, Status
 from manypeaks._answers.proof.rows import region_radii
 from manypeaks._answers.verdicts import Optimum
-from manypeaks._local import EPSILON, Domain
+from manypeaks._local import EPSILON, UNDERFLOW, Domain
 
 _FRINGE = 100
 """Boxes that are spread over so many times their own widths are no fringe of one cluster."""
@@ -47,7 +47,7 @@ def paired(rows: list[Optimum], findings: list[Finding], domain: Domain) -> Verd
     radii = region_radii(points, np.reshape([row.extent for row in rows], shape), domain)
     own: list[list[Finding]] = [[] for _ in rows]
     missed: list[Finding] = []
-    blur = 0.0
+    blur, are_alone = UNDERFLOW, True
     for finding in findings:
         gaps = np.abs(domain.offsets(points, finding.point))
         reach = radii + finding.box.about(finding.point[:, None])[:, 0]
@@ -60,13 +60,15 @@ def paired(rows: list[Optimum], findings: list[Finding], domain: Domain) -> Verd
         if len(certain := [each for each in found if each.status in _CERTAIN]) > 1:
             merged.append(row)
             missed += certain
-        elif len(found) > 1 or any(each.status is not Status.ALONE for each in found):
+        elif found:
+            are_alone &= [each.status for each in found] == [Status.ALONE]
             boxes = joined(each.box for each in found)
             gaps = domain.offsets(np.hstack(boxes).T, row.point)
             widths = (boxes.high - boxes.low).sum(axis=1) + EPSILON * np.abs(row.point)
             is_closed &= bool((np.ptp(gaps, axis=0) <= _FRINGE * widths).all())
-            blur = max(blur, float(np.abs(gaps).max()), 1e-300)
+            blur = max(blur, float(np.abs(gaps).max()))
     refuted = tuple(row for row, found in zip(rows, own, strict=True) if not found)
     residual = max((each.residual for each in findings), default=0.0)
+    blur *= not are_alone
     is_proved = is_closed and not (missed or refuted)
     return Verdict(is_proved, 1.0, tuple(missed), refuted, tuple(merged), is_closed, blur, residual)

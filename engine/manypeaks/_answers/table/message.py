@@ -99,10 +99,10 @@ def closing_message(problem: Problem, optima: Optima, reason: str, summary: Summ
             f"global {one}; change the bounds to leave them out.",
         )
     if notes[APPROACHED]:
+        points = "point" if notes[APPROACHED] == 1 else "points"
         sentences.append(
-            f"The function only approaches its {'greatest' if problem.goal == 'max' else 'least'} "
-            f"value at the {'point' if notes[APPROACHED] == 1 else 'points'} so marked: a jump or "
-            f"a strict inequality leaves no {one} there."
+            f"At the {points} so marked, the value is only approached: a jump or a strict "
+            f"inequality leaves no {one} there."
         )
     if summary.holes:
         where = "there" if len(optima) == 1 else f"at {summary.holes:,} of them"

@@ -22,6 +22,8 @@ class Archive:
         self.version = 0
         self.withdrawn: set[int] = set()
         """Rows that later evidence has refuted, or has shown to repeat another."""
+        self.approached: set[int] = set()
+        """Rows whose values are only limits, towards a jump or a strict inequality's edge."""
         self._domain, self._index = domain, PointSet()
         self._table = np.empty((64, 2 * domain.dimension + 2))
         self._notes: dict[int, str] = {}
@@ -96,6 +98,7 @@ class Archive:
         self._table[row] = *optimum.point, *optimum.extent, optimum.value, optimum.margin
         self.version += 1
         self._notes.pop(row, None)
+        (self.approached.add if optimum.approach == "edge" else self.approached.discard)(row)
         if optimum.note:
             self._notes[row] = optimum.note
 
