@@ -67,18 +67,27 @@ def find_optima(
         that the function's precision cannot tell from the best.
     constraints : str, scipy constraint, or a sequence of them
         Inequalities and equalities. `fun` is never called where they do not hold or are undefined.
-        A callable ``jac`` is used. integrality : sequence of bool, optional Which variables are
-        integers, as in scipy. x0 : array_like, shape (D,) or (K, D), optional Points to start from.
-        The rest of the box is searched all the same. data : path or mapping of columns, optional A
-        table, to which `fun` is fitted by least squares. `fun` is then an equation as text, such as
-        ``"y = a*exp(-k*t)"``. Names that are columns are data, and the others are parameters. sigma
-        : str, optional The column of `data` that holds standard deviations. options : dict,
-        optional The method's settings. An unknown key is an error. rng : int or
-        numpy.random.Generator, optional The same seed gives the same result, for any number of
-        workers. vectorized : bool Whether `fun` takes shape (D, S) and returns (S,), or (E, S) for
-        E equations. workers : int or map-like callable A number of processes (-1 for one a core),
-        or ``workers(function, iterable)``. callback : callable, optional Called with the result so
-        far after each generation. The search stops if it returns True or raises StopIteration.
+        A callable ``jac`` is used.
+    integrality : sequence of bool, optional
+        Which variables are integers, as in scipy.
+    x0 : array_like, shape (D,) or (K, D), optional
+        Points to start from. The rest of the box is searched all the same.
+    data : path or mapping of columns, optional
+        A table, to which `fun` is fitted by least squares. `fun` is then an equation as text, such
+        as ``"y = a*exp(-k*t)"``. Names that are columns are data, and the others are parameters.
+    sigma : str, optional
+        The column of `data` that holds standard deviations.
+    options : dict, optional
+        The method's settings. An unknown key is an error.
+    rng : int or numpy.random.Generator, optional
+        The same seed gives the same result, for any number of workers.
+    vectorized : bool
+        Whether `fun` takes shape (D, S) and returns (S,), or (E, S) for E equations.
+    workers : int or map-like callable
+        A number of processes (-1 for one a core), or ``workers(function, iterable)``.
+    callback : callable, optional
+        Called with the result so far after each generation. The search stops if it returns
+        True or raises StopIteration.
 
     Returns
     -------
