@@ -100,6 +100,30 @@ def test_a_limit_is_no_row_where_its_value_is_attained_elsewhere():
     assert (found.xl.tolist(), found.note) == ([[-1.0]], ("",))
 
 
+@pytest.mark.parametrize(
+    ("formula", "high", "rules", "notes"),
+    [
+        ("x", 1, ["x > 0"], ("only approached",)),
+        ("sin(x)", pi, ["0 < x < pi"], ("only approached",) * 2),
+        ("-1/log(x)", 0.5, [], ("",)),
+    ],
+)
+def test_an_edge_that_is_also_a_bound_is_not_proved_to_hold_a_minimum(formula, high, rules, notes):
+    found = find_optima(formula, [(0, high)], constraints=rules, maxfev=1000, rng=1)
+    assert (found.note, found.proved) == (notes, False)
+
+
+def test_a_minimum_on_the_seam_stays_where_its_other_side_is_not_allowed():
+    bounds = [(0, 2 * pi, "periodic")]
+    found = find_optima("sin(t)", bounds, keep="all", constraints=["t <= 3"], maxfev=1000, rng=1)
+    assert sorted(found.xl[:, 0]) == pytest.approx([0, 3], abs=1e-9)
+
+
+def test_a_narrow_pole_is_not_cleared_for_having_no_stationary_point():
+    found = find_optima("x^2 + 1e-3log(3 - x)", [(-2, 3)], maxfev=2000, rng=1)
+    assert not found.proved
+
+
 def test_a_hole_keeps_its_row_but_is_not_proved():
     found = find_optima("sin(x)/x", [(-5, 5)], goal="max", rng=1)
     assert (found.note, found.proved) == (("",), False)

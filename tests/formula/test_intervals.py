@@ -200,6 +200,7 @@ def test_an_enclosure_stays_narrow_over_a_hole(text):
         ("if(0.1 + 0.2 = 0.3, x, 0)", -2),
         ("x*mod(0.3, 0.1) + sign(sin(pi))", 0),
         ("x*ceil(1 + 1e-17)", -4),
+        ("x*floor(tanh(100))", 0),
         ("x*(1.00000000000000000001 > 1)", -2),
     ],
 )

@@ -59,7 +59,8 @@ class Refinement:
     def root(self) -> Witness | None:
         """One on the edges and constraints that cross the box is looked for first."""
         equations = list(range(self._system.equations))
-        attempts = [(equations + self._binding, self.edges)] * bool(self.edges or self._binding)
+        on_edges = (equations + self._binding, self.edges)
+        attempts = [on_edges] if self.edges or self._binding else []
         with self._precision():
             for rows, pinned in [*attempts, (equations, {})]:
                 residuals = self._residuals(rows, pinned)
@@ -117,7 +118,7 @@ class Refinement:
         if not (self.edges and self._moving):
             return None
         with self._precision():
-            if (edge := self._on_edges()) is None:
+            if (edge := self._on_edges()) is None or not self._is_inside(self._ball(edge)):
                 return None
             values, is_defined = (
                 self._precise(ball := self._ball(edge), self.edges),
@@ -189,10 +190,12 @@ class Refinement:
 
     def _is_allowed(self, ball: Point, values: list[Any]) -> bool:
         excesses = values[self._system.equations : len(self._system.values.outputs)]
+        hold = all(self._balls.is_defined(each) and not each > 0 for each in excesses)
+        return hold and self._is_inside(ball)
+
+    def _is_inside(self, ball: Point) -> bool:
         places = zip(map(self._arb, ball), self._low, self._high, strict=True)
-        return all(self._balls.is_defined(each) and not each > 0 for each in excesses) and not any(
-            x < low or x > high for x, low, high in places
-        )
+        return not any(x < low or x > high for x, low, high in places)
 
     def _vanish(self, residuals: list[Any]) -> bool:
         least = 2 * self._balls.least_excess()

@@ -109,8 +109,9 @@ def split(
         may_cut = can_be_cut(Interval(low, high), sizes)
         if not (is_open := may_cut.any(axis=0)).all():
             done.append(Interval(low[:, ~is_open], high[:, ~is_open]))
-        low, high = low[:, is_open], high[:, is_open]
-        priorities = np.where(may_cut, priorities, -1)[:, is_open]
+            low, high, may_cut = low[:, is_open], high[:, is_open], may_cut[:, is_open]
+            priorities = priorities[:, is_open]
+        priorities = np.where(may_cut, priorities, -1)
         sides = priorities.argmax(axis=0), np.arange(low.shape[1])
         first, last = low[sides], high[sides]
         cuts = first * (1 - _CUT) + last * _CUT

@@ -137,8 +137,9 @@ def _classified(pruner: Pruner, boxes: Interval) -> tuple[list[Finding], Interva
 def _root_in(pruner: Pruner, box: Interval, *, is_unique: bool) -> list[Finding]:
     """If the box can hold only one, Newton's method contracts there, and would find it."""
     refinement = _refinement_of(pruner, box)
+    is_square = pruner.system.equations == pruner.is_real.sum()
     if (witness := refinement.root()) is None:
-        is_empty = is_unique or refinement.is_clear_beside_edge()
+        is_empty = (is_unique and not is_square) or refinement.is_clear_beside_edge()
         return [] if is_empty else [_at_middle(box, Status.UNKNOWN)]
     is_pair = not is_unique and witness.has_company and pruner.are_smooth(box)[0]
     sizes = np.minimum(pruner.bounds.high - pruner.bounds.low, np.maximum(box.magnitude, 1))
@@ -146,7 +147,6 @@ def _root_in(pruner: Pruner, box: Interval, *, is_unique: bool) -> list[Finding]
         return [_at_middle(box, Status.UNKNOWN)]
     if not witness.is_allowed:
         return []
-    is_square = pruner.system.equations == pruner.is_real.sum()
     if is_unique and (is_square or not witness.residual):
         return [Finding(box, witness.point, Status.ALONE)]
     reached = Interval(witness.point[:, None], witness.point[:, None])

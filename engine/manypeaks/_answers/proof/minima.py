@@ -182,8 +182,10 @@ class MinimumPruner(Pruner):
         has_kink = np.asarray(derivatives.irregular.reshape(slopes.low.shape).any(axis=1))
         is_regular = ~values.irregular.any(axis=0)
         is_smooth = is_regular & ~has_kink[0] & ~(has_kink[1:] & binds).any(axis=0)
-        # Beside a pole the function is smooth wherever it is defined.
-        apply = np.asarray(is_regular | ~(values.has_edge | derivatives.has_edge))
+        # Beside a hole the function is smooth wherever it is defined, so a local minimum there is
+        # stationary. A least value need not be, as it may only be approached.
+        is_local = (self.tol == math.inf) & (values.outputs.low[0] > -np.inf)
+        apply = np.asarray(is_regular | (is_local & ~(values.has_edge | derivatives.has_edge)))
         is_held, multipliers = binds.any(axis=0), Interval(*np.zeros((2, *binds.shape)))
         apply &= ~is_held
         rows = np.asarray(is_held & is_smooth & (binds.sum(axis=0) <= moving.sum(axis=0)))

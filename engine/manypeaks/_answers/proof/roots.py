@@ -54,6 +54,8 @@ class RootPruner(Pruner):
         self, boxes: Interval, at_centres: Interval, slopes: Interval, is_smooth: Bools
     ) -> NewtonStep:
         """In the real variables, once the integers are fixed."""
+        if self.is_real.all() and self.dimension <= self.system.equations:
+            return self._newton_step(boxes, boxes.middle, at_centres, slopes, is_smooth, None)
         is_real, image = (
             self.is_real[:, 0],
             Interval(*np.full((2, *boxes.low.shape), [[[-np.inf]], [[np.inf]]])),

@@ -32,12 +32,12 @@ def searched_box(objective: Objective) -> Interval:
     return Interval(box.low[box.free, None], box.high[box.free, None])
 
 
-def around_row(objective: Objective, row: Optimum) -> Refinement:
-    """A minimum's variables stay on the bounds where they lie."""
+def around_row(objective: Objective, row: Optimum, *, holds_bounds: bool = True) -> Refinement:
+    """If it `holds_bounds`, a minimum's variables stay on those where they lie."""
     assert objective.intervals is not None
     domain, bounds = objective.domain, searched_box(objective)
     [radii] = region_radii(row.point[None], row.extent[None], domain)
-    if not objective.problem.seeks_roots:
+    if holds_bounds and not objective.problem.seeks_roots:
         radii *= (row.point > domain.low) & (row.point < domain.high)
     bounds = widened(bounds, ~domain.is_integer[:, None])
     return Refinement(objective.intervals, row.point, radii, bounds)
@@ -55,4 +55,8 @@ def is_off_the_edge(objective: Objective, root: Optimum) -> bool:
 def approach_to(objective: Objective, minimum: Optimum) -> Approach | None:
     if objective.intervals is None or not objective.intervals.values.may_have_edges:
         return None
-    return around_row(objective, minimum).approach()
+    # The edge may cross a bound on which the point lies, or be that bound itself.
+    approaches = (
+        around_row(objective, minimum, holds_bounds=each).approach() for each in (True, False)
+    )
+    return next(filter(None, approaches), None)

@@ -41,20 +41,34 @@ def around_the_seam(findings: list[Finding], pruner: Pruner, domain: Domain) -> 
     for finding in findings:
         at_low = domain.is_periodic & (finding.box.low <= low + slack)[:, 0]
         at_high = domain.is_periodic & (finding.box.high >= high - slack)[:, 0]
-        if not (isinstance(pruner, MinimumPruner) and (at_low | at_high).any()):
-            kept += [finding] * (not at_high.any() or finding.status is Status.UNKNOWN)
+        if not (at_low | at_high).any() or finding.status is Status.UNKNOWN:
+            kept.append(finding)
             continue
         sides = [(0, 1) if each else (0,) for each in (at_low | at_high).tolist()]
         shifts = (np.array(list(itertools.product(*sides))) - at_high).T * domain.spans[:, None]
         reach = slack * domain.is_periodic[:, None]
         images = Interval(finding.box.low + shifts - reach, finding.box.high + shifts + reach)
-        values = pruner.value_ranges(widened(images, pruner.is_real))
-        if values.low.max() > values.high.min():
-            is_least_there = not at_high.any() and values.high[0] < values.low[1:].min()
-            kept.append(finding if is_least_there else finding._replace(status=Status.UNKNOWN))
-        elif not at_high.any() and (pruner.tol < np.inf or _are_found(images, findings)):
-            kept.append(finding)
+        counts = _counts(pruner, images, _are_found(images, findings), not at_high.any())
+        if counts is not False:
+            kept.append(finding if counts else finding._replace(status=Status.UNKNOWN))
     return kept
+
+
+def _counts(pruner: Pruner, images: Interval, has_twins: bool, is_first: bool) -> bool | None:
+    """Whether a finding on the seam is an optimum of its own; None if that is not decided.
+
+    Its images are its places at each of the bounds. Only the first, at the lower ones, is listed.
+    """
+    if not isinstance(pruner, MinimumPruner):  # A stationary point needs a slope on every side.
+        return is_first and (True if has_twins or pruner.system.potential is None else None)
+    values = pruner.value_ranges(widened(images, pruner.is_real))
+    if values.low.max() > values.high.min():  # The function jumps at the seam.
+        return True if is_first and values.high[0] < values.low[1:].min() else None
+    if has_twins or (is_first and pruner.tol < np.inf):
+        return is_first
+    # It leads down on some other side, unless that side is not allowed.
+    inside = Interval(*np.clip(images, *pruner.bounds))
+    return False if pruner.are_allowed(inside).all() else None
 
 
 def _are_found(images: Interval, findings: list[Finding]) -> bool:

@@ -48,9 +48,9 @@ def is_a_bare_pole(pruner: Pruner, box: Interval) -> bool:
         return False
     signs = np.sign(np.ravel(box))
     variable = Growth(-1, Interval(signs[signs != 0], signs[signs != 0]))
-    return _is_clear_by_growth(
-        pruner, box, [variable], 0.5 / box.magnitude.item(), np.array([True])
-    )
+    reach = 0.5 / box.magnitude.item()
+    is_bounded_below = far_values(pruner.system.values, [variable], reach).low[0].min() > -np.inf
+    return _is_clear_by_growth(pruner, box, [variable], reach, np.array([is_bounded_below]))
 
 
 def _is_clear_by_growth(

@@ -10,7 +10,7 @@ from manypeaks._answers.proof.rows import region_radii
 from manypeaks._answers.verdicts import Optimum
 from manypeaks._local import EPSILON, UNDERFLOW, Domain
 
-_FRINGE = 100
+_FRINGE = 30
 """Boxes that are spread over so many times their own widths are no fringe of one cluster."""
 _CERTAIN = (Status.ALONE, Status.TOUCHES)
 

@@ -24,7 +24,7 @@ from manypeaks._formula.intervals.special import SPECIAL_ENCLOSURES
 OPERATIONS = ENCLOSURES | SPECIAL_ENCLOSURES
 _ALWAYS_USED = {"if": slice(1), "either": slice(0), "hole": slice(1)}
 """The arguments whose being undefined makes the result undefined."""
-_STEPS = ("positive", "zero", "floor")
+_STEPS = ("positive", "zero", "floor", "atan2")
 
 
 @dataclass
@@ -240,9 +240,7 @@ class Enclosure:
 
     @cached_property
     def may_have_edges(self) -> bool:
-        return any(
-            each.operation in (*PARTIAL, *_STEPS, "strictly", "atan2") for each in self.layers
-        )
+        return any(each.operation in (*PARTIAL, *_STEPS, "strictly") for each in self.layers)
 
     @cached_property
     def precise(self) -> Precise:
@@ -278,7 +276,7 @@ class Enclosure:
         """Where, in one box, a part jumps, a domain ends or a strict inequality is just broken.
 
         Each is a node of the graph with its value there, which is always a whole number. Also
-        whether any is a jump.
+        whether any is a jump, or the open end of a logarithm's domain.
         """
         values, edges, has_jump = self(box), {}, False
         for layer in self.layers:
@@ -293,7 +291,7 @@ class Enclosure:
             for place in np.flatnonzero(is_met & (layer.operation != "if")).tolist():
                 if self._order[layer.rows.start + place] in self.precise.nodes:
                     edges[self._order[layer.arguments[0, place]]] = int(levels[place])
-                    has_jump |= layer.operation in _STEPS
+                    has_jump |= layer.operation in (*_STEPS, "log")
         return edges, has_jump
 
     def may_divide_by_zero(self, boxes: Interval) -> bool:

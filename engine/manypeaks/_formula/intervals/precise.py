@@ -102,9 +102,12 @@ def constant_value(graph: Graph, node: int) -> tuple[float, bool]:
     from manypeaks._formula.intervals import balls
 
     precise = Precise(graph, [node])
-    with balls.precision(precise.bits):
-        value = balls.ball(balls.snapped(precise([])[0]))
-        return (float(value) if value.is_finite() else math.nan), value.is_integer()
+    for bits in (precise.bits, _MOST_BITS):  # What looks whole gets a second look, as tanh(100).
+        with balls.precision(bits):
+            value = balls.ball(balls.snapped(precise([])[0]))
+            if not value.is_integer():
+                break
+    return (float(value) if value.is_finite() else math.nan), value.is_integer()
 
 
 def _constant(constant: Constant) -> Any:
