@@ -10,11 +10,9 @@ mp = mpmath.MPContext()
 mp.dps = 30
 
 
-def spherical(bessel, n):
+def spherical(bessel, n, sign_below_zero):
     return lambda x: (
-        mp.sign(x) ** (n + (bessel == mp.bessely))
-        * bessel(n + 0.5, abs(x))
-        * mp.sqrt(mp.pi / 2 / abs(x))
+        (sign_below_zero if x < 0 else 1) * bessel(n + 0.5, abs(x)) * mp.sqrt(mp.pi / 2 / abs(x))
     )
 
 
@@ -28,8 +26,8 @@ EXACT = {
     },
     **{f"airy({k}, x)": lambda x, k=k: (mp.airyai, mp.airybi)[k // 2](x, k % 2) for k in range(4)},
     "spherical_jn(0, x)": mp.sinc,
-    "spherical_jn(3, x)": spherical(mp.besselj, 3),
-    "spherical_yn(2, x)": spherical(mp.bessely, 2),
+    "spherical_jn(3, x)": spherical(mp.besselj, 3, -1),
+    "spherical_yn(2, x)": spherical(mp.bessely, 2, -1),
     "legendrep(7, x/8)": lambda x: mp.legendre(7, x / 8),
     "gamma(x)": mp.gamma,
     "factorial(x)": mp.factorial,
